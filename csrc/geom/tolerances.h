@@ -1,0 +1,34 @@
+/* Every geometric tolerance of the core. Lengths are mm, angles radians. */
+#ifndef OM_TOLERANCES_H
+#define OM_TOLERANCES_H
+
+/* Two analytic surfaces this close are one. CAD files round their numbers to about 1e-6 inch. */
+#define OM_SAME_LENGTH 1e-4
+
+/* Two axes this close are parallel: 0.1 um over 10 mm. */
+#define OM_SAME_ANGLE 1e-5
+
+/* Faces whose normals differ by less than this along their common edge are tangent (2 degrees). */
+#define OM_TANGENT_ANGLE 0.035
+
+/* Loose faces whose edges lie this close are sewn. IGES exporters commonly leave 0.01 mm. */
+#define OM_SEWING_GAP 0.05
+
+/* An iteration on an exact surface has settled: a thousandth of the 0.1 um that programs carry. */
+#define OM_SETTLED 1e-7
+
+/* The widest turn between neighbouring facets. The chord error is what bounds a mesh's accuracy;
+ * this only keeps the smallest holes round. */
+#define OM_MESH_ANGLE 0.5
+
+/* Facets of a concave face stand proud of it by one deflection, and the mesher may overshoot. A
+ * ball that is meant to stay off its own face keeps this many deflections away. */
+#define OM_MESH_SLACK 2.0
+
+/* Heights at which the probe crosses obstacles are found to this step, always upward. */
+#define OM_HEIGHT_STEP 0.1
+
+/* Measuring points nearer to one another than this add nothing to a fit. */
+#define OM_LEAST_SPACING 0.2
+
+#endif

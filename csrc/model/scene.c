@@ -1,0 +1,87 @@
+#include "model/scene.h"
+
+#include <stdlib.h>
+
+static bool gather_fixtures(om_context *context, om_arena *scratch, const om_scene_layout *layout,
+                            om_scene *scene)
+{
+    om_obstacle *pieces = OM_NEW(context, scratch, om_obstacle, layout->fixture_count);
+    if (!pieces)
+        return false;
+    size_t total = 12 * (size_t)layout->box_count;
+    for (int i = 0; i < layout->fixture_count; i++) {
+        if (!om_model_obstacle(context, scratch, layout->fixtures[i], NULL, &pieces[i]))
+            return false;
+        total += (size_t)pieces[i].facet_count;
+    }
+    om_facet *facets = OM_NEW(context, scratch, om_facet, total);
+    if (!facets)
+        return false;
+    int count = 0;
+    for (int i = 0; i < layout->box_count; i++, count += 12)
+        om_box_facets(layout->boxes[i], &facets[count]);
+    for (int i = 0; i < layout->fixture_count; i++)
+        for (int k = 0; k < pieces[i].facet_count; k++)
+            facets[count++] = pieces[i].facets[k];
+    return om_obstacle_build(context, &scene->arena, facets, count, &scene->fixtures);
+}
+
+/* The part rests on its finished underside: stock there is not counted. */
+static double lowest(const om_obstacle *obstacle)
+{
+    return obstacle->facet_count ? obstacle->tree.nodes[0].box.low.z : INFINITY;
+}
+
+om_scene *om_scene_create(om_context *context, const om_scene_layout *layout)
+{
+    om_scene *scene = calloc(1, sizeof *scene);
+    if (!scene) {
+        om_fail(context, OM_NO_MEMORY, "out of memory");
+        return NULL;
+    }
+    scene->model = layout->part;
+    scene->probe = layout->probe;
+    scene->stock = OM_NEW(context, &scene->arena, double, layout->part->face_count);
+    for (int i = 0; scene->stock && layout->stock && i < layout->part->face_count; i++)
+        scene->stock[i] = layout->stock[i];
+    om_arena scratch = {0};
+    bool ok = scene->stock &&
+              om_model_obstacle(context, &scene->arena, layout->part, scene->stock, &scene->part) &&
+              gather_fixtures(context, &scratch, layout, scene);
+    om_release(&scratch);
+    if (!ok) {
+        om_scene_free(scene);
+        return NULL;
+    }
+    scene->table = isnan(layout->table) ? om_min(lowest(&scene->part), lowest(&scene->fixtures))
+                                        : layout->table;
+    return scene;
+}
+
+void om_scene_free(om_scene *scene)
+{
+    if (scene)
+        om_release(&scene->arena);
+    free(scene);
+}
+
+double om_scene_top(const om_scene *scene)
+{
+    return om_max(scene->table, om_max(scene->part.box.high.z, scene->fixtures.box.high.z));
+}
+
+bool om_blocks_housing(const om_obstacle *obstacle, const om_probe *probe, om_vec from, om_vec to,
+                       double clearance)
+{
+    return om_blocks_column(obstacle, from, to, om_padded(probe->body, clearance)) ||
+           (probe->spindle.radius > 0 &&
+            om_blocks_column(obstacle, from, to, om_padded(probe->spindle, clearance)));
+}
+
+bool om_blocks_stylus(const om_obstacle *obstacle, const om_probe *probe, om_vec from, om_vec to,
+                      double clearance)
+{
+    double radius = probe->ball_radius + clearance;
+    return om_blocks_column(obstacle, from, to, (om_column){radius, 0, false}) ||
+           om_blocks_ball(obstacle, from, to, radius);
+}

@@ -1,0 +1,118 @@
+// STEP, IGES and BREP.
+#include <BRepTools.hxx>
+#include <BRep_Builder.hxx>
+#include <IGESControl_Controller.hxx>
+#include <IGESControl_Reader.hxx>
+#include <Interface_Static.hxx>
+#include <Message.hxx>
+#include <Message_Messenger.hxx>
+#include <STEPControl_Reader.hxx>
+#include <TColStd_SequenceOfAsciiString.hxx>
+#include <algorithm>
+#include <mutex>
+#include <sstream>
+#include <stdexcept>
+
+#include "occt/internal.hpp"
+
+namespace
+{
+
+// The kernel keeps its translators' settings and printers in globals that FreeCAD shares. This
+// holds them for one reading (mm, silent, and IGES curves as FreeCAD takes them) and puts them
+// back.
+class ReadingSettings
+{
+  public:
+    ReadingSettings() : lock(mutex()), printers(Message::DefaultMessenger()->Printers())
+    {
+        IGESControl_Controller::Init();
+        unit = Interface_Static::IVal("xstep.cascade.unit");
+        Interface_Static::SetCVal("xstep.cascade.unit", "MM");
+        curves = Interface_Static::IVal("read.surfacecurve.mode");
+        Message::DefaultMessenger()->ChangePrinters().Clear();
+    }
+
+    ~ReadingSettings()
+    {
+        Message::DefaultMessenger()->ChangePrinters() = printers;
+        Interface_Static::SetIVal("read.surfacecurve.mode", curves);
+        Interface_Static::SetIVal("xstep.cascade.unit", unit);
+    }
+
+  private:
+    static std::mutex &mutex()
+    {
+        static std::mutex shared;
+        return shared;
+    }
+
+    std::lock_guard<std::mutex> lock;
+    Message_SequenceOfPrinters printers;
+    int unit, curves;
+};
+
+TopoDS_Shape transfer(XSControl_Reader &reader, const char *path)
+{
+    if (reader.ReadFile(path) != IFSelect_RetDone)
+        throw std::runtime_error("its text is damaged");
+    reader.TransferRoots();
+    return reader.OneShape();
+}
+
+} // namespace
+
+om_shape *om_occt_read_file(om_context *context, const char *path, om_file_format format,
+                            bool *has_unit)
+{
+    return guarded(context, [&] {
+        const ReadingSettings settings;
+        if (format == OM_IGES) {
+            Interface_Static::SetIVal("read.surfacecurve.mode", 3);
+            IGESControl_Reader reader;
+            reader.SetReadVisible(Standard_True);
+            *has_unit = true;
+            return new om_shape(transfer(reader, path));
+        }
+        Interface_Static::SetIVal("read.surfacecurve.mode", 0);
+        STEPControl_Reader reader;
+        const TopoDS_Shape shape = transfer(reader, path);
+        TColStd_SequenceOfAsciiString lengths, angles, solid_angles;
+        reader.FileUnits(lengths, angles, solid_angles);
+        *has_unit = !lengths.IsEmpty();
+        return new om_shape(shape);
+    });
+}
+
+om_shape *om_occt_read_brep(om_context *context, const char *text, size_t size)
+{
+    return guarded(context, [&] {
+        std::istringstream stream(std::string(text, size));
+        stream.imbue(std::locale::classic());
+        // The kernel's reader would run on through a failed stream with whatever it last read.
+        stream.exceptions(std::ios::failbit);
+        TopoDS_Shape shape;
+        try {
+            BRepTools::Read(shape, stream, BRep_Builder());
+        } catch (const std::ios::failure &) {
+            throw std::runtime_error("its text is damaged or cut off");
+        }
+        BRepTools::Clean(shape);
+        return new om_shape(shape);
+    });
+}
+
+char *om_occt_write_brep(om_context *context, om_arena *arena, const om_shape *shape, size_t *size)
+{
+    return guarded(context, [&] {
+        std::ostringstream stream;
+        stream.imbue(std::locale::classic());
+        BRepTools::Write(shape->whole, stream, Standard_False, Standard_False,
+                         TopTools_FormatVersion_VERSION_1);
+        const std::string text = stream.str();
+        char *copy = allocate<char>(context, arena, text.size());
+        std::copy(text.begin(), text.end(), copy);
+        *size = text.size();
+        return copy;
+    });
+}

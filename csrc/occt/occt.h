@@ -1,0 +1,80 @@
+/* OpenCASCADE, as seen from C. No exception leaves these functions: a failure is recorded in the
+ * context, and the function returns false or NULL. Faces and edges count from zero, in FreeCAD's
+ * order. A shape must not be used from two threads at once. */
+#ifndef OM_OCCT_H
+#define OM_OCCT_H
+
+#include "geom/context.h"
+#include "geom/surface.h"
+#include "geom/tree.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct om_shape om_shape;
+
+typedef enum { OM_STEP, OM_IGES } om_file_format;
+
+const char *om_occt_version(void);
+
+/* The caller frees each shape that it is given. */
+void om_occt_free(om_shape *shape);
+
+/* Converts to mm. A file that names no length unit is read as it stands, and *has_unit says so. */
+om_shape *om_occt_read_file(om_context *context, const char *path, om_file_format format,
+                            bool *has_unit);
+om_shape *om_occt_read_brep(om_context *context, const char *text, size_t size);
+
+/* The text, without any mesh, lives in the arena. */
+char *om_occt_write_brep(om_context *context, om_arena *arena, const om_shape *shape, size_t *size);
+
+/* Moves the shape by the top three rows of a 4x4 matrix: a rigid motion, with a uniform scale. */
+bool om_occt_transform(om_context *context, om_shape *shape, const double rows[12]);
+
+/* Joins the faces that belong to no solid. Face numbers stay as they are. */
+bool om_occt_sew_loose_faces(om_context *context, om_shape *shape, double gap);
+
+bool om_occt_mesh(om_context *context, om_shape *shape, double deflection, double angle);
+
+int om_occt_face_count(const om_shape *shape);
+int om_occt_edge_count(const om_shape *shape);
+
+/* One facet's side on the boundary of a face. */
+typedef struct {
+    int from, to; /* nodes */
+    int edge;
+} om_rim;
+
+typedef struct {
+    om_surface surface; /* `inside` is not set, and a plane's axis may point either way */
+    int solid;          /* -1 for a loose face */
+    bool reversed;      /* the outward normal is dv x du */
+    om_box box;         /* set only when the face could not be meshed */
+    int node_count, triangle_count, rim_count;
+    om_vec *nodes;
+    om_uv *node_uvs;
+    int (*triangles)[3]; /* anticlockwise about du x dv */
+    om_rim *rims;
+} om_face;
+
+/* The arrays live in the arena. A face that could not be meshed has no triangles. */
+bool om_occt_face(om_context *context, om_arena *arena, const om_shape *shape, int index,
+                  om_face *face);
+
+/* A point of a surface with its derivatives. */
+typedef struct {
+    om_vec point, du, dv, duu, duv, dvv;
+} om_jet;
+
+/* False where the surface is undefined. */
+bool om_occt_evaluate(om_shape *shape, int face, om_uv at, om_jet *jet);
+
+/* The tree lives in the arena. */
+bool om_occt_build_tree(om_context *context, om_arena *arena, const om_box *boxes, int count,
+                        om_tree *tree);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
