@@ -1,0 +1,52 @@
+/* Inspection features: the faces of a model that are measured as one surface. */
+#ifndef OM_FEATURES_H
+#define OM_FEATURES_H
+
+#include "model/model.h"
+
+/* The side from which the probe comes. A bore or boss is probed from all around. */
+typedef enum {
+    OM_FROM_PLUS_X,
+    OM_FROM_MINUS_X,
+    OM_FROM_PLUS_Y,
+    OM_FROM_MINUS_Y,
+    OM_FROM_PLUS_Z,
+    OM_FROM_MINUS_Z,
+    OM_FROM_AROUND
+} om_approach;
+
+typedef enum { OM_NO_BLEND, OM_FILLET, OM_CHAMFER } om_blend;
+
+typedef struct {
+    om_surface surface;
+    int *faces;
+    int face_count;
+    double area, perimeter;
+    om_vec centroid;
+    om_vec mean_normal; /* weighted by area: of length 1 for a plane, 0 for a whole bore */
+    om_approach approach;
+    om_blend blend;
+} om_feature;
+
+typedef struct {
+    om_feature *items; /* in the order of their first faces */
+    int count;
+    int *of_face; /* -1 for a face that is not of the part */
+} om_features;
+
+/* The result lives in the arena. */
+bool om_find_features(om_context *context, om_arena *arena, const om_model *model,
+                      om_features *features);
+
+/* Marks the fillets and chamfers: narrow strips that ease the edge between two wider features. */
+bool om_mark_blends(om_context *context, const om_model *model, om_features *features);
+
+/* The feature on the other side of a rim of one of a feature's faces, or -1. */
+static inline int om_feature_beyond(const om_model *model, const om_features *features, int face,
+                                    om_rim rim)
+{
+    int other = om_face_beyond(model, face, rim);
+    return other < 0 ? -1 : features->of_face[other];
+}
+
+#endif

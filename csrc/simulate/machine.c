@@ -1,0 +1,157 @@
+#include "simulate/machine.h"
+
+#include "geom/motion.h"
+#include "geom/random.h"
+#include "geom/tolerances.h"
+#include "geom/triangle.h"
+
+enum { MOST_REFINEMENTS = 12 };
+
+typedef struct {
+    double distance; /* along the move; infinite for none */
+    om_vec normal;
+    om_met met;
+} contact;
+
+static om_vec to_part(const om_machine *machine, om_vec position)
+{
+    const om_conditions *c = &machine->conditions;
+    om_vec ball = om_sub(om_add(position, c->eccentricity), c->part_shift);
+    return c->part_turn == 0 ? ball : om_turn(ball, om_scale(OM_UP, -c->part_turn));
+}
+
+/* Moves a contact from the mesh onto the exact surface. A ball that meets an edge keeps the mesh's
+ * answer: the surface, carried on past its edge, is not what it touches. */
+static void refine(const om_scene *scene, const om_facet *facet, om_vec from, om_vec way,
+                   contact *touch)
+{
+    om_patch patch = om_facet_patch(scene->model, facet);
+    if (patch.triangle < 0)
+        return;
+    double distance = touch->distance, radius = scene->probe.ball_radius + facet->stock;
+    for (int i = 0; i < MOST_REFINEMENTS; i++) {
+        om_vec centre = om_along(from, way, distance);
+        om_spot spot;
+        if (!om_model_project(scene->model, patch, centre, &spot))
+            return;
+        double gap = om_dot(om_sub(centre, spot.point), spot.normal) - radius,
+               closing = -om_dot(way, spot.normal);
+        if (closing < 0.05)
+            return;
+        distance += gap / closing;
+        if (fabs(gap) > OM_SETTLED)
+            continue;
+        double slack = OM_MESH_SLACK * scene->model->deflection;
+        if (om_distance(spot.point, om_triangle_nearest(facet->corners, spot.point)) < slack ||
+            om_nearest_patch(scene->model, patch.face, spot.point, &patch) < slack)
+            *touch = (contact){om_max(distance, 0), spot.normal, OM_MET_PART};
+        return;
+    }
+}
+
+static contact first_contact(const om_scene *scene, om_vec from, om_vec way, double length)
+{
+    double radius = scene->probe.ball_radius;
+    contact first = {INFINITY, OM_UP, OM_MET_TABLE};
+    if (way.z < 0)
+        first.distance = om_max((from.z - radius - scene->table) / -way.z, 0);
+    /* The mesh of a convex face lies inside it, so the search runs on a little. */
+    om_vec beyond = om_along(from, way, length + OM_MESH_SLACK * scene->model->deflection);
+    for (om_met met = OM_MET_PART; met <= OM_MET_FIXTURE; met++) {
+        om_meeting meeting = om_first_meeting(met == OM_MET_PART ? &scene->part : &scene->fixtures,
+                                              from, beyond, radius);
+        if (!meeting.facet)
+            continue;
+        om_vec centre = om_along(from, way, meeting.distance);
+        contact touch = {
+            meeting.distance,
+            om_unit(om_sub(centre, om_triangle_nearest(meeting.facet->corners, centre))), met};
+        if (met == OM_MET_PART)
+            refine(scene, meeting.facet, from, way, &touch);
+        if (touch.distance < first.distance)
+            first = touch;
+    }
+    if (first.distance > length)
+        first.distance = INFINITY;
+    return first;
+}
+
+/* The stem bends away once the ball has touched, so it is checked only while the ball is free. */
+static bool find_crash(const om_scene *scene, const om_vec free[2], const om_vec whole[2],
+                       bool has_free_stretch, om_move_result *result)
+{
+    const om_probe *probe = &scene->probe;
+    for (om_met met = OM_MET_PART; met <= OM_MET_FIXTURE; met++) {
+        const om_obstacle *obstacle = met == OM_MET_PART ? &scene->part : &scene->fixtures;
+        if (om_blocks_housing(obstacle, probe, whole[0], whole[1], 0))
+            result->crash = OM_BODY_CRASH;
+        else if (has_free_stretch && om_blocks_column(obstacle, free[0], free[1],
+                                                      (om_column){probe->stem_radius, 0, false}))
+            result->crash = OM_STEM_CRASH;
+        else
+            continue;
+        result->met = met;
+        return true;
+    }
+    return false;
+}
+
+/* How much further the machine goes between the touch and the latching of its position. */
+static double lateness(om_machine *machine, contact touch, om_vec way, double speed)
+{
+    const om_conditions *c = &machine->conditions;
+    double push_direction = atan2(-touch.normal.y, -touch.normal.x) + c->part_turn,
+           axial = touch.normal.z * touch.normal.z;
+    double sideways = c->pretravel + c->lobing * cos(3 * (push_direction - c->lobing_phase));
+    double bend = sideways * (1 - axial) + c->axial_pretravel * axial +
+                  c->noise * om_gaussian(&machine->random);
+    return bend / om_max(-om_dot(way, touch.normal), 1e-3) + speed * c->delay;
+}
+
+om_move_result om_machine_move(om_machine *machine, om_vec target, double speed, bool guarded)
+{
+    const om_conditions *c = &machine->conditions;
+    om_vec start = machine->position, from = to_part(machine, start);
+    double length = om_distance(start, target);
+    if (length == 0 || (guarded && machine->deflected))
+        return (om_move_result){.tripped = guarded && machine->deflected, .trigger = start};
+    om_vec way = om_unit(om_sub(to_part(machine, target), from));
+    om_move_result result = {.trigger = target};
+
+    double free_from = 0;
+    if (machine->deflected) {
+        double leaving = om_dot(way, machine->contact_normal);
+        if (leaving < 0.05)
+            return (om_move_result){.crash = OM_DRAGGED, .trigger = start};
+        free_from = om_dot(om_sub(machine->contact, from), machine->contact_normal) / leaving;
+        machine->deflected = free_from >= length;
+        free_from += OM_MESH_SLACK * machine->scene->model->deflection / leaving;
+    }
+    contact touch = {.distance = INFINITY};
+    if (free_from < length)
+        touch =
+            first_contact(machine->scene, om_along(from, way, free_from), way, length - free_from);
+    double touch_at = free_from + touch.distance, stop_at = length;
+    if (isfinite(touch_at)) {
+        result.met = touch.met;
+        machine->deflected = true;
+        machine->contact = om_along(from, way, touch_at);
+        machine->contact_normal = touch.normal;
+        double latch_at = touch_at + lateness(machine, touch, way, speed);
+        result.tripped = guarded && latch_at <= length;
+        if (result.tripped)
+            result.trigger = om_lerp(start, target, latch_at / length);
+        double stopping = om_max(speed * c->stop_time, speed * speed / (2 * c->acceleration));
+        stop_at = guarded ? om_min(length, latch_at + stopping) : touch_at;
+        if (!guarded || stop_at - touch_at > c->overtravel)
+            result.crash = guarded ? OM_OVERTRAVELLED : OM_BALL_CRASH;
+    }
+    const om_vec free[2] = {om_along(from, way, free_from),
+                            om_along(from, way, om_min(touch_at, length))};
+    const om_vec whole[2] = {from, om_along(from, way, stop_at)};
+    find_crash(machine->scene, free, whole, free_from < length, &result);
+    machine->position = stop_at < length ? om_lerp(start, target, stop_at / length) : target;
+    machine->travel += stop_at;
+    machine->seconds += om_move_seconds((om_motion){speed, c->acceleration}, stop_at);
+    return result;
+}
