@@ -1,0 +1,85 @@
+# FreeCAD embeds the system's Python, so the environment is made from that one and sees its NumPy.
+PYTHON ?= /usr/bin/python3
+BIN := .venv/bin
+PACKAGES := tools/install-packages
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+C_CORE := $(filter-out csrc/python/%,$(wildcard csrc/*/*.c csrc/*/*.cpp))
+C_TESTS := $(wildcard tests/c/*.c)
+C_HEADERS := $(wildcard csrc/*/*.h csrc/*/*.hpp tests/c/*.h)
+C_SOURCES := $(wildcard csrc/*/*.c csrc/*/*.cpp) $(C_TESTS)
+OCCT_ROOT ?= /usr
+INCLUDES = -Icsrc -isystem $(OCCT_ROOT)/include/opencascade -isystem /usr/include/cminpack-1
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -pthread
+standard = $(if $(filter %.c,$1),-std=c11,-std=c++17)
+JOBS := -j$(shell nproc) --no-print-directory
+
+.PHONY: build demo install test test-c test-python lint bench clean
+
+build:
+	@$(PACKAGES) build
+	@$(MAKE) --no-print-directory --silent .venv/.installed
+	@$(BIN)/python -W ignore setup.py --quiet build_ext --inplace
+
+# Links the checkout into the environment; the core is built in place beside the Python sources.
+.venv/.installed: pyproject.toml
+	$(PYTHON) -m venv --system-site-packages .venv
+	@echo "Building the core"
+	$(PIP) --no-build-isolation --editable .
+	touch $@
+
+.venv/.tools: requirements-dev.txt
+	$(PIP) --requirement $<
+	touch $@
+
+demo: build
+	$(BIN)/onmachine demo --out out/demo
+
+install: build
+	@$(PACKAGES) freecad
+	$(BIN)/onmachine install
+
+test: test-c test-python
+
+test-c:
+	@$(PACKAGES) build test
+	@$(MAKE) $(JOBS) --silent build/c/run-tests
+	build/c/run-tests
+
+test-python: build
+	@$(PACKAGES) freecad test $(if $(ONMACHINE_TEST_DATA),rig)
+	@$(MAKE) --no-print-directory --silent .venv/.tools
+	$(BIN)/python -m pytest
+
+build/c/%.o: % $(C_HEADERS)
+	mkdir -p $(@D)
+	$(CC) $(call standard,$<) $(WARNINGS) $(SANITIZE) $(INCLUDES) -c $< -o $@
+
+build/c/run-tests: $(patsubst %,build/c/%.o,$(C_CORE) $(C_TESTS))
+	$(CXX) $(SANITIZE) $^ -o $@ -lcunit -lcminpack -llapacke -L$(OCCT_ROOT)/lib \
+	    $(if $(wildcard $(OCCT_ROOT)/include/opencascade/DESTEP_*),-lTKDESTEP -lTKDEIGES,-lTKSTEP -lTKIGES) \
+	    -lTKXSBase -lTKMesh -lTKTopAlgo -lTKBRep -lTKG3d -lTKMath -lTKernel
+
+lint: build
+	@$(PACKAGES) lint
+	@$(MAKE) --no-print-directory --silent .venv/.tools
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	@echo clang-format; clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
+	@echo clang-tidy; $(MAKE) $(JOBS) --silent --keep-going $(patsubst %,build/tidy/%.ok,$(C_SOURCES))
+
+build/tidy/%.ok: % $(C_HEADERS) .clang-tidy
+	mkdir -p $(@D)
+	clang-tidy --quiet $< -- $(call standard,$<) $(WARNINGS) $(INCLUDES) -DPy_LIMITED_API=0x030A0000 \
+	    -isystem $(shell $(PYTHON) -c "import sysconfig; print(sysconfig.get_path('include'))") \
+	    2>$@.log || (cat $@.log && false)
+	touch $@
+
+bench: build
+	@$(PACKAGES) freecad
+	$(BIN)/python tests/benchmarks/planning.py $(ONMACHINE_TEST_DATA)
+
+clean:
+	rm -rf .venv build out workbench/*.egg-info workbench/onmachine/*.so

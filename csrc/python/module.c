@@ -1,0 +1,17 @@
+/* onmachine._core. The stub file beside the Python sources describes each function. */
+#include "python/support.h"
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "onmachine._core"};
+
+PyMODINIT_FUNC PyInit__core(void)
+{
+    PyMethodDef *tables[] = {om_shape_methods,   om_scene_methods,  om_planning_methods,
+                             om_machine_methods, om_result_methods, NULL};
+    PyObject *module = PyModule_Create(&definition);
+    for (int i = 0; module && tables[i]; i++)
+        if (PyModule_AddFunctions(module, tables[i]) < 0)
+            Py_CLEAR(module);
+    if (module && PyModule_AddStringConstant(module, "kernel_version", om_occt_version()) < 0)
+        Py_CLEAR(module);
+    return module;
+}

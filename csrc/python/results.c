@@ -1,0 +1,102 @@
+/* Fits, and the picture of the result. */
+#include "python/support.h"
+
+#include "fit/fit.h"
+#include "model/render.h"
+
+static PyObject *doubles(const double *values, int count)
+{
+    return om_array(values, (size_t)count * sizeof *values, "d");
+}
+
+static PyObject *fit_to_nominal(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    om_surface nominal = {0};
+    om_rows centres;
+    double ball_radius;
+    int kind, inside;
+    if (!PyArg_ParseTuple(arguments, "(i(ddd)(ddd)dddp)O&d", &kind, OM_INTO_XYZ(nominal.origin),
+                          OM_INTO_XYZ(nominal.axis), &nominal.radius, &nominal.tube,
+                          &nominal.half_angle, &inside, om_vectors, &centres, &ball_radius))
+        return NULL;
+    nominal.kind = (om_surface_kind)kind;
+    nominal.inside = inside;
+    om_call call;
+    om_fit fit = {0};
+    om_call_begin(&call, NULL);
+    double *residuals = OM_NEW(&call.context, &call.arena, double, centres.count);
+    if (residuals)
+        om_fit_to_nominal(&call.context, nominal, centres.data, centres.count, ball_radius, &fit,
+                          residuals);
+    return om_call_result(
+        &call, om_call_end(&call) ? Py_BuildValue("NiiN", om_surface_tuple(fit.surface), fit.hold,
+                                                  fit.unknowns, doubles(residuals, centres.count))
+                                  : NULL);
+}
+
+static PyObject *best_fit(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    om_rows points, normals, deviations;
+    if (!PyArg_ParseTuple(arguments, "O&O&O&", om_vectors, &points, om_vectors, &normals,
+                          om_numbers, &deviations))
+        return NULL;
+    if (normals.count != points.count || deviations.count != points.count)
+        return PyErr_Format(PyExc_ValueError, "expected a normal and a deviation for each point");
+    om_call call;
+    om_rigid_motion motion = {0};
+    om_call_begin(&call, NULL);
+    double *residuals = OM_NEW(&call.context, &call.arena, double, points.count);
+    if (residuals)
+        om_best_fit(&call.context, points.data, normals.data, deviations.data, points.count,
+                    &motion, residuals);
+    om_vec zero_shift = om_moved(motion, (om_vec){0});
+    return om_call_result(&call, om_call_end(&call)
+                                     ? Py_BuildValue("(ddd)(ddd)N", OM_XYZ(zero_shift),
+                                                     OM_XYZ(motion.rotation),
+                                                     doubles(residuals, points.count))
+                                     : NULL);
+}
+
+static PyObject *render(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    om_part *part;
+    om_view view;
+    if (!PyArg_ParseTuple(arguments, "O&(ddd)(ddd)(ddd)dii", om_part_argument, &part,
+                          OM_INTO_XYZ(view.corner), OM_INTO_XYZ(view.right), OM_INTO_XYZ(view.down),
+                          &view.pixel, &view.width, &view.height))
+        return NULL;
+    if (view.width < 1 || view.height < 1 || view.width > INT_MAX / view.height)
+        return PyErr_Format(PyExc_ValueError, "not a valid picture size");
+    om_call call;
+    size_t count = (size_t)view.width * (size_t)view.height;
+    om_call_begin(&call, NULL);
+    om_pixel *pixels = OM_NEW(&call.context, &call.arena, om_pixel, count);
+    if (pixels)
+        om_render(part->model, view, pixels);
+    return om_call_result(&call, om_call_end(&call) ? om_array(pixels, count * sizeof *pixels, "d")
+                                                    : NULL);
+}
+
+static PyObject *spread_values(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *sample_bytes, *place_bytes;
+    om_rows samples, places;
+    if (!PyArg_ParseTuple(arguments, "OO", &sample_bytes, &place_bytes) ||
+        !om_rows_of(sample_bytes, sizeof(om_sample) / sizeof(double), &samples) ||
+        !om_rows_of(place_bytes, sizeof(om_grouped_place) / sizeof(double), &places))
+        return NULL;
+    om_call call;
+    om_call_begin(&call, NULL);
+    double *spread = OM_NEW(&call.context, &call.arena, double, places.count);
+    if (spread)
+        om_spread_values(samples.data, samples.count, places.data, places.count, spread);
+    return om_call_result(&call, om_call_end(&call) ? doubles(spread, places.count) : NULL);
+}
+
+PyMethodDef om_result_methods[] = {
+    {"fit_to_nominal", fit_to_nominal, METH_VARARGS, NULL},
+    {"best_fit", best_fit, METH_VARARGS, NULL},
+    {"render", render, METH_VARARGS, NULL},
+    {"spread_values", spread_values, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};

@@ -1,0 +1,120 @@
+/* Shapes as BREP bytes, and the meshed part with its features. */
+#include "python/support.h"
+
+static const char part_name[] = "onmachine.Part";
+
+/* Ends the call with the shape's text and face count, and frees the shape. */
+static PyObject *finish_with_shape(om_call *call, om_shape *shape, bool has_unit)
+{
+    size_t size = 0;
+    bool ok = call->context.status == OM_OK;
+    const char *text = ok ? om_occt_write_brep(&call->context, &call->arena, shape, &size) : NULL;
+    int face_count = ok ? om_occt_face_count(shape) : 0;
+    om_occt_free(shape);
+    return om_call_result(call, om_call_end(call)
+                                    ? Py_BuildValue("y#iN", text, (Py_ssize_t)size, face_count,
+                                                    PyBool_FromLong(has_unit))
+                                    : NULL);
+}
+
+static PyObject *read_file(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    const char *path;
+    int is_iges;
+    if (!PyArg_ParseTuple(arguments, "yp", &path, &is_iges))
+        return NULL;
+    om_call call;
+    bool has_unit = false;
+    om_call_begin(&call, NULL);
+    om_shape *shape =
+        om_occt_read_file(&call.context, path, is_iges ? OM_IGES : OM_STEP, &has_unit);
+    return finish_with_shape(&call, shape, has_unit);
+}
+
+static PyObject *transform(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    const char *text;
+    Py_ssize_t size;
+    om_rows matrix;
+    if (!PyArg_ParseTuple(arguments, "y#O&", &text, &size, om_numbers, &matrix))
+        return NULL;
+    if (matrix.count != 16)
+        return PyErr_Format(PyExc_ValueError, "expected a 4x4 matrix");
+    om_call call;
+    om_call_begin(&call, NULL);
+    om_shape *shape = om_occt_read_brep(&call.context, text, (size_t)size);
+    if (shape)
+        om_occt_transform(&call.context, shape, matrix.data);
+    return finish_with_shape(&call, shape, false);
+}
+
+static void free_part(PyObject *capsule)
+{
+    om_model_free(((om_part *)PyCapsule_GetPointer(capsule, part_name))->model);
+}
+
+int om_part_argument(PyObject *capsule, void *part)
+{
+    return (*(om_part **)part = PyCapsule_GetPointer(capsule, part_name)) != NULL;
+}
+
+static PyObject *make_part(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    const char *text;
+    Py_ssize_t size;
+    double deflection;
+    int strays;
+    PyObject *progress;
+    if (!PyArg_ParseTuple(arguments, "y#diO", &text, &size, &deflection, &strays, &progress))
+        return NULL;
+    om_call call;
+    om_call_begin(&call, progress);
+    om_shape *shape = om_occt_read_brep(&call.context, text, (size_t)size);
+    om_model *model =
+        shape ? om_model_create(&call.context, shape, deflection, (om_stray_policy)strays) : NULL;
+    om_part *part = model ? OM_NEW(&call.context, &model->arena, om_part, 1) : NULL;
+    if (part) {
+        part->model = model;
+        om_find_features(&call.context, &model->arena, model, &part->features);
+    }
+    PyObject *capsule = om_call_end(&call) ? om_capsule(part, part_name, free_part, NULL) : NULL;
+    if (!capsule)
+        om_model_free(model);
+    return capsule;
+}
+
+static PyObject *feature_tuple(const om_feature *feature)
+{
+    PyObject *faces = PyList_New(0);
+    for (int i = 0; faces && i < feature->face_count; i++)
+        om_append(&faces, PyLong_FromLong(feature->faces[i] + 1));
+    return Py_BuildValue("NNd(ddd)ii", om_surface_tuple(feature->surface), faces, feature->area,
+                         OM_XYZ(feature->centroid), feature->approach, feature->blend);
+}
+
+static PyObject *describe(PyObject *Py_UNUSED(module), PyObject *capsule)
+{
+    om_part *part;
+    if (!om_part_argument(capsule, &part))
+        return NULL;
+    const om_model *model = part->model;
+    PyObject *features = PyList_New(0), *roles = PyList_New(0);
+    om_box box = om_empty_box();
+    for (int i = 0; features && i < part->features.count; i++)
+        om_append(&features, feature_tuple(&part->features.items[i]));
+    for (int i = 0; features && roles && i < model->face_count; i++) {
+        om_append(&roles, PyLong_FromLong(model->roles[i]));
+        for (int k = 0; model->roles[i] != OM_FACE_IGNORED && k < model->faces[i].node_count; k++)
+            box = om_box_with(box, model->faces[i].nodes[k]);
+    }
+    return Py_BuildValue("NNN((ddd)(ddd))", features, roles, PyBool_FromLong(model->is_open),
+                         OM_XYZ(box.low), OM_XYZ(box.high));
+}
+
+PyMethodDef om_shape_methods[] = {
+    {"read_file", read_file, METH_VARARGS, NULL},
+    {"transform", transform, METH_VARARGS, NULL},
+    {"make_part", make_part, METH_VARARGS, NULL},
+    {"describe", describe, METH_O, NULL},
+    {NULL, NULL, 0, NULL},
+};

@@ -1,0 +1,83 @@
+"""Builds the C core. Set OCCT_ROOT to use an OpenCASCADE that is not under /usr."""
+
+import os
+import platform
+import re
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+OCCT_ROOT = Path(os.environ.get("OCCT_ROOT", "/usr"))
+OCCT_HEADERS = OCCT_ROOT / "include" / "opencascade"
+HEADERS = sorted(Path("csrc").rglob("*.h*"))
+SOURCES = sorted(str(path) for path in Path("csrc").rglob("*.c*"))
+
+# Without fused multiply-adds, every processor gives the same bytes.
+FLAGS = ["-O2", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-pthread"]
+
+
+def occt_libraries() -> list[str]:
+    header = OCCT_HEADERS / "Standard_Version.hxx"
+    if not header.exists():
+        raise SystemExit(f"OpenCASCADE's headers are not in {OCCT_HEADERS}: run `make build`")
+    found = re.findall(r"#define OCC_VERSION_(?:MAJOR|MINOR)\s+(\d+)", header.read_text())
+    version = tuple(map(int, found))
+    if version < (7, 6):
+        raise SystemExit("OnMachine needs OpenCASCADE 7.6 or later")
+    exchange = ["TKDESTEP", "TKDEIGES"] if version >= (7, 8) else ["TKSTEP", "TKIGES"]
+    modelling = ["TKMesh", "TKTopAlgo", "TKBRep", "TKG3d", "TKMath", "TKernel"]
+    return [*exchange, "TKXSBase", *modelling]
+
+
+def pkg_config(option: str) -> list[str]:
+    command = ["pkg-config", option, "cminpack", "lapacke"]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()
+
+
+class BuildCore(build_ext):
+    """Gives C and C++ their own standards, and compiles what has changed, in parallel."""
+
+    def build_extension(self, extension: Extension) -> None:
+        self.build_temp = f"build/core-{platform.machine()}"  # pip's own folder lasts one run
+        compile_sources = self.compiler.compile
+        newest_header = max(path.stat().st_mtime for path in [*HEADERS, Path(__file__)])
+
+        def compile_changed(sources: list[str], **options: object) -> list[str]:
+            objects: list[str] = self.compiler.object_filenames(sources, output_dir=self.build_temp)
+
+            def compile_one(source: str, target: str) -> None:
+                changed = max(newest_header, Path(source).stat().st_mtime)
+                if not Path(target).exists() or Path(target).stat().st_mtime < changed:
+                    standard = "-std=c11" if source.endswith(".c") else "-std=c++17"
+                    flags = [standard, *extension.extra_compile_args]
+                    compile_sources([source], **{**options, "extra_postargs": flags})
+
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                list(pool.map(compile_one, sources, objects))
+            return objects
+
+        self.compiler.compile = compile_changed
+        super().build_extension(extension)
+
+
+setup(
+    cmdclass={"build_ext": BuildCore},
+    options={"bdist_wheel": {"py_limited_api": "cp310"}},
+    ext_modules=[
+        Extension(
+            "onmachine._core",
+            SOURCES,
+            depends=[str(path) for path in HEADERS],
+            include_dirs=["csrc"],
+            define_macros=[("Py_LIMITED_API", "0x030A0000")],
+            extra_compile_args=[*FLAGS, "-isystem", str(OCCT_HEADERS), *pkg_config("--cflags")],
+            libraries=occt_libraries(),
+            library_dirs=[str(OCCT_ROOT / "lib")] if "OCCT_ROOT" in os.environ else [],
+            extra_link_args=["-pthread", *pkg_config("--libs")],
+            py_limited_api=True,
+        )
+    ],
+)

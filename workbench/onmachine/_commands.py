@@ -1,0 +1,139 @@
+"""What each command does, and what it prints."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ._evaluation import evaluate
+from ._export import export, program_name
+from ._files import read_text, resource
+from ._install import install_workbench
+from ._planning import plan as make_plan
+from ._plans import Plan, load_plan
+from ._records import plain
+from ._simulation import Run, simulate
+from ._types import Progress
+
+
+class _Outcome(NamedTuple):
+    text: str
+    data: dict[str, Any]
+    is_good: bool = True
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=1.0, leave=False, bar_format="{desc} {percentage:3.0f}% {bar}") as bar:
+
+        def show(stage: str, fraction: float) -> None:
+            bar.set_description_str(stage, refresh=False)
+            bar.update(fraction - bar.n)
+
+        yield show
+
+
+def _run_data(run: Run) -> dict[str, Any]:
+    return {key: getattr(run, key) for key in ("outcome", "cause", "line", "seconds", "travel")}
+
+
+def _exported(plan: Plan, folder: Path, points: list[int] | None = None) -> _Outcome:
+    run = export(plan, folder, points=points)
+    files = {"program": folder / program_name(plan, points is None), "plan": folder / "plan.json"}
+    lines = [
+        *([plan.summary()] if points is None else []),
+        run.summary(),
+        f"Wrote {files['program']} and {files['plan']}. The control will write {run.log_name}.",
+    ]
+    data = {
+        **{name: str(path) for name, path in files.items()},
+        "id": plan.id,
+        "points": len(plan.points) if points is None else len(set(points)),
+        "seconds": run.seconds,
+        "log_name": run.log_name,
+        "notes": plan.notes,
+        "features": plan.features,
+    }
+    return _Outcome("\n".join(lines), data)
+
+
+def _plan(options: Namespace) -> _Outcome:
+    with _progress_bar() as progress:
+        plan = make_plan(options.part, options.setup, control=options.control, progress=progress)
+    return _exported(plan, options.out)
+
+
+def _export(options: Namespace) -> _Outcome:
+    return _exported(load_plan(options.plan), options.out, options.points)
+
+
+def _simulate(options: Namespace) -> _Outcome:
+    plan = load_plan(options.plan)
+    path = options.program or options.plan.with_name(program_name(plan))
+    exists = options.program is not None or path.exists()
+    names = "as_built shift turn eccentricity pretravel lobing delay_ms noise seed".split()  # noqa: SIM905
+    faults = {name: getattr(options, name) for name in names}
+    run = simulate(plan, program=read_text(path) if exists else None, **faults)
+    log = run.save(options.out) if run.log else None
+    lines = [
+        f"Ran {path}" if exists else f"There is no {path}, so the plan's own program was run",
+        run.summary(),
+        f"Wrote {log}" if log else "The program wrote no log",
+    ]
+    data = {**_run_data(run), "log": log and str(log)}
+    return _Outcome("\n".join(lines), data, run.outcome == "ok")
+
+
+def _evaluate(options: Namespace) -> _Outcome:
+    results = evaluate(options.plan, options.logs, align=options.align)
+    text = f"{results.summary()}\nWrote {results.save(options.out)}"
+    return _Outcome(text, json.loads(results.to_json()), results.verdict == "pass")
+
+
+def _demo(options: Namespace) -> _Outcome:
+    examples = resource("examples")
+    plan = make_plan(examples / "block.step", examples / "block.toml")
+    planned = _exported(plan, options.out)
+    program = read_text(planned.data["program"])
+    run = simulate(plan, program=program, as_built=examples / "block-as-built.step", noise=0.001)
+    log = run.save(options.out)
+    results = evaluate(plan, run)
+    report = results.save(options.out)
+    steps = [
+        f"1. Plan\n{planned.text}",
+        f"2. Run the program in the simulator, on a block cut with small errors\nWrote {log}",
+        f"3. Evaluate\n{results.summary()}",
+        f"Open {report}",
+    ]
+    data = {"verdict": results.verdict, "report": str(report)}
+    return _Outcome("\n\n".join(steps), data, results.verdict == "pass")
+
+
+def _install(_: Namespace) -> _Outcome:
+    folder = install_workbench()
+    text = f"Installed in {folder}. Start FreeCAD and choose the OnMachine workbench."
+    return _Outcome(text, {"folder": str(folder)})
+
+
+_COMMANDS: dict[str, Callable[[Namespace], _Outcome]] = {
+    "plan": _plan,
+    "export": _export,
+    "simulate": _simulate,
+    "evaluate": _evaluate,
+    "demo": _demo,
+    "install": _install,
+}
+
+
+def run_command(options: Namespace) -> int:
+    outcome = _COMMANDS[options.command](options)
+    print(json.dumps(outcome.data, default=plain) if options.json else outcome.text, flush=True)
+    return 0 if outcome.is_good else 1

@@ -1,0 +1,100 @@
+"""The C core. Lengths are mm and angles radians. Arrays go in as the bytes of C-ordered doubles.
+
+Faces are numbered from 1 and features from 0. Integers that stand for a kind follow the C enums.
+"""
+
+from collections.abc import Sequence
+from typing import NewType
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._types import Array, Progress, Vector
+
+Part = NewType("Part", object)
+Scene = NewType("Scene", object)
+Machine = NewType("Machine", object)
+
+# Kind, origin, axis, radius, tube, half angle, inside.
+Surface = tuple[int, Vector, Vector, float, float, float, bool]
+# Surface, faces, area, centroid, approach, blend.
+Feature = tuple[Surface, list[int], float, Vector, int, int]
+# Kind of hindrance, and its figure.
+Hindrance = tuple[int, float]
+
+kernel_version: str
+
+def read_file(path: bytes, is_iges: bool, /) -> tuple[bytes, int, bool]:
+    """BREP text in mm, the number of faces, and whether the file names its unit."""
+
+def transform(brep: bytes, matrix: bytes, /) -> tuple[bytes, int, bool]:
+    """As `read_file`."""
+
+def make_part(brep: bytes, deflection: float, strays: int, progress: Progress | None, /) -> Part: ...
+def describe(part: Part, /) -> tuple[list[Feature], list[int], bool, tuple[Vector, Vector]]:
+    """Features, each face's role, whether the surface is open, and the box's corners."""
+
+def make_scene(
+    part: Part,
+    stock: bytes,
+    fixtures: tuple[Part, ...],
+    box_corners: bytes,
+    table: float,
+    probe: Sequence[float],
+    /,
+) -> Scene:
+    """`probe` is the ball's and stem's radius, then radius and rise of the body and the spindle."""
+
+def scene_heights(scene: Scene, /) -> tuple[float, float]:
+    """The table, and the top of the highest thing."""
+
+def fuzzy_count(kind: int, area: float, resolution: float, repeatability: float, /) -> float: ...
+def place(
+    scene: Scene,
+    rules: Sequence[float],
+    feature: int,
+    request: tuple[int, int, int, bytes, float, float],
+    /,
+) -> tuple[list[tuple[float, ...]], int, float, Hindrance, list[Hindrance]]:
+    """Targets, how many were relocated, the margin kept, the hindrance, and each manual point's.
+
+    A target is its point, normal, approach, stand-off, clearance, face and feature. `rules` and
+    `request` follow om_reach_rules and om_request.
+    """
+
+def route(
+    scene: Scene,
+    rules: Sequence[float],
+    route_rules: tuple[float, float, float, bool],
+    targets: bytes,
+    progress: Progress | None,
+    /,
+) -> list[tuple[int, int, list[Vector]]]:
+    """In visiting order: the target's row, and the kind and vias of the link that leads to it."""
+
+def tour(points: bytes, closed: bool, kicks: int, /) -> NDArray[np.intc]: ...
+def make_machine(
+    scene: Scene, conditions: Sequence[float | Vector], seed: int, start: Vector, /
+) -> Machine:
+    """`conditions` follows om_conditions."""
+
+def move(
+    machine: Machine, target: Vector, speed: float, guarded: bool, /
+) -> tuple[int, int, bool, Vector, Vector, float, float]:
+    """Crash, what was met, whether it tripped, trigger, position, total seconds, total travel."""
+
+def fit_to_nominal(
+    nominal: Surface, centres: bytes, ball_radius: float, /
+) -> tuple[Surface, int, int, Array]:
+    """The surface, what was held at nominal, the number of unknowns, and the residuals."""
+
+def best_fit(points: bytes, normals: bytes, deviations: bytes, /) -> tuple[Vector, Vector, Array]:
+    """The shift of the work zero, the rotation vector about it, and the residuals."""
+
+def render(
+    part: Part, corner: Vector, right: Vector, down: Vector, pixel: float, width: int, height: int, /
+) -> Array:
+    """For each pixel: face (0 for none), depth and normal."""
+
+def spread_values(samples: bytes, places: bytes, /) -> Array:
+    """A sample is a point, its group and its value; a place is a point and its group."""

@@ -1,0 +1,1 @@
+"""NC text: writing programs, running them, and reading the logs that they leave."""

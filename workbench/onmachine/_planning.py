@@ -1,0 +1,201 @@
+"""From a model and a set-up to a plan."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, get_args
+
+from . import _core, _strokes
+from ._errors import InputError
+from ._files import decode, read_bytes
+from ._nc.controls import control_named
+from ._placing import Target, place_feature, reach_rules, rules_by_feature, stock_of
+from ._plans import Feature, Link, Plan, Point, number_ranges, plan_id
+from ._records import parse_toml
+from ._scenes import make_part, make_scene
+from ._settings import FeatureSettings, Setup, make_setup
+from ._shapes import placement_for, shape_from, to_stored
+from ._types import Array, PathLike, Progress, Vector, packed, vector
+
+# By om_face_role.
+_ROLE_NOTES = {
+    1: "Stray faces outside the solid are avoided, but not measured: {}.",
+    2: 'Stray faces outside the solid are taken to be no material: {}. If they are, set part.stray_faces = "avoid".',
+    3: "Faces that could not be meshed are not measured, and their whole boxes are avoided: {}.",
+}
+
+# A model outside these sizes, in mm, was most likely saved in the wrong unit.
+_SMALLEST_PART, _LARGEST_PART = 0.5, 20_000
+
+
+def plan(
+    part: Any,
+    setup: PathLike | Mapping[str, Any] | None = None,
+    *,
+    control: str = "linuxcnc",
+    fixtures: Iterable[Any] = (),
+    name: str | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """Plans the inspection of a part.
+
+    `part` is a STEP, IGES or BREP file, or a FreeCAD shape. `setup` is a TOML file or a dictionary
+    with the same keys. `fixtures` are more files or shapes to keep clear of, in the model's frame.
+    `progress` is called with a stage and a fraction, and can cancel by raising an exception.
+    """
+    control_named(control)
+    settings, folder = _read_setup(setup)
+    shape = shape_from(part, settings.part.unit)
+    placement = placement_for(settings.part)
+    brep = shape.placed(placement)
+    files = [folder / fixture.file for fixture in settings.fixture if fixture.file is not None]
+    clamps = [shape_from(f, settings.part.unit).placed(placement) for f in [*files, *fixtures]]
+
+    meshed = make_part(brep, settings, progress)
+    found, roles, is_open, (low, high) = _core.describe(meshed)
+    _check_model(shape.name, settings, found, low, high)
+    rules = rules_by_feature(settings, found, len(roles))
+    stock = [(item[1], stock_of(settings, rule)) for item, rule in zip(found, rules, strict=True)]
+    scene = make_scene(meshed, settings, stock, clamps, settings.machine.table, settings.part.stock)
+    features, targets = _place_all(scene, settings, placement, found, rules, progress)
+    if not targets:
+        raise InputError(_why_no_points(shape.name, features))
+
+    table, top = _core.scene_heights(scene)
+    gap = max(settings.route.safe_gap, 2 * settings.route.clearance)
+    highest_start = max(target[2] + target[5] * target[7] for target in targets)
+    safe_height = math.ceil(max(top + gap, highest_start + 1)) + settings.probe.ball / 2
+    points = _route(scene, settings, targets, safe_height, progress)
+    first, second, third, fourth = (tuple(map(float, row)) for row in placement)
+    return Plan(
+        id=plan_id(settings, points),
+        name=name or Path(shape.name).stem,
+        control=control,
+        setup=settings,
+        placement=(first, second, third, fourth),  # type: ignore[arg-type]
+        table=round(table, 6) + 0.0,
+        safe_height=safe_height,
+        notes=tuple(_notes(settings, roles, is_open, points)),
+        features=tuple(features),
+        points=points,
+        model=to_stored(brep),
+        fixtures=tuple(map(to_stored, clamps)),
+    )
+
+
+def _read_setup(setup: PathLike | Mapping[str, Any] | None) -> tuple[Setup, Path]:
+    """With the folder in which its fixtures are looked for."""
+    if setup is None or isinstance(setup, Mapping):
+        return _checked(setup or {}), Path()
+    data = parse_toml(decode(read_bytes(setup, may_be_empty=True)), str(setup))
+    try:
+        return _checked(data), Path(setup).parent
+    except InputError as error:
+        raise InputError(f"{setup}: {error}") from None
+
+
+def _checked(data: Mapping[str, Any]) -> Setup:
+    settings = make_setup(data)
+    reach_rules(settings)
+    return settings
+
+
+def _check_model(
+    name: str, setup: Setup, found: Sequence["_core.Feature"], low: Vector, high: Vector
+) -> None:
+    if not found:
+        raise InputError(f"{name} has no face that can be meshed: repair it in CAD")
+    size = math.dist(low, high)
+    if not _SMALLEST_PART <= size <= _LARGEST_PART:
+        raise InputError(f"{name} is {size:.3g} mm across: check its unit (part.unit)")
+    table = setup.machine.table
+    if table is not None and table > low[2] + 0.1:
+        raise InputError(
+            f"machine.table is at Z{table:g}, above the bottom of the part at Z{low[2]:.3f}"
+        )
+
+
+def _place_all(
+    scene: "_core.Scene",
+    setup: Setup,
+    placement: Array,
+    found: Sequence["_core.Feature"],
+    rules: Sequence[FeatureSettings | None],
+    progress: Progress | None,
+) -> tuple[list[Feature], list[Target]]:
+    def place(index: int) -> tuple[Feature, list[Target]]:
+        return place_feature(scene, setup, placement, index, found[index], rules[index])
+
+    features, targets = [], []
+    # No two features share a face, so no surface is evaluated on two threads at once.
+    pool = ThreadPoolExecutor(os.cpu_count())
+    try:
+        for feature, placed in pool.map(place, range(len(found))):
+            features.append(feature)
+            targets += placed
+            if progress:
+                progress("Placing", len(features) / len(found))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return features, targets
+
+
+def _route(
+    scene: "_core.Scene",
+    setup: Setup,
+    targets: list[Target],
+    safe_height: float,
+    progress: Progress | None,
+) -> tuple[Point, ...]:
+    speed, by_feature = _strokes.feeds_for(setup).travel / 60, setup.route.order == "by-feature"
+    rules = speed, setup.machine.acceleration, safe_height, by_feature
+    legs = _core.route(scene, reach_rules(setup), rules, packed(targets), progress)
+    points = []
+    for number, (row, link, vias) in enumerate(legs, 1):
+        target = targets[row]
+        approach, standoff, clearance = vector(target[6:9], 6)
+        points.append(
+            Point(
+                id=number,
+                feature=int(target[10]) + 1,
+                face=int(target[9]),
+                position=vector(target[:3], 6),
+                normal=vector(target[3:6]),
+                approach=approach,
+                standoff=standoff,
+                clearance=clearance,
+                link=get_args(Link)[link],
+                vias=tuple(vector(via, 6) for via in vias),
+            )
+        )
+    return tuple(points)
+
+
+def _why_no_points(name: str, features: list[Feature]) -> str:
+    reasons = Counter((feature.reason, feature.remedy) for feature in features)
+    causes = [
+        f"{count} × {reason}" + (f" ({remedy})" if remedy else "")
+        for (reason, remedy), count in reasons.most_common(4)
+    ]
+    return f"no feature of {name} can be measured: {'; '.join(causes)}"
+
+
+def _notes(setup: Setup, roles: list[int], is_open: bool, points: tuple[Point, ...]) -> list[str]:
+    notes = []
+    for role, note in _ROLE_NOTES.items():
+        if role in roles:
+            faces = [face for face, found in enumerate(roles, 1) if found == role]
+            notes.append(note.format(number_ranges(faces)))
+    if is_open:
+        notes.append(
+            "The model is not a closed solid. Material that it does not show is not avoided, and "
+            "each face's outside is taken from what can be seen of it: check the path."
+        )
+    room = min(point.clearance for point in points)
+    notes.append(f"The part must lie within {room:.2g} mm of its planned place.")
+    if setup.machine.spindle is None:
+        notes.append("Above the stylus, only the probe's body is checked (see machine.spindle).")
+    return notes

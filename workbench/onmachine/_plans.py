@@ -1,0 +1,174 @@
+"""The inspection plan, and its file. A plan holds its own model, so it needs no other file."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from ._errors import InputError
+from ._files import read_text
+from ._records import from_json, to_json
+from ._settings import Mode, Setup, check_setup
+from ._surfaces import Surface
+from ._types import PathLike, Vector, along
+
+_FORMAT, _VERSION = "OnMachine plan", 1
+
+Approach = Literal["+X", "-X", "+Y", "-Y", "+Z", "-Z", "around"]
+Link = Literal["straight", "around", "over"]
+Status = Literal["planned", "partial", "unreachable", "skipped"]
+Row = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Point:
+    """In the work frame. `vias` are the ball's centre on the link that leads here."""
+
+    id: int
+    feature: int
+    face: int
+    position: Vector
+    normal: Vector
+    approach: float
+    standoff: float
+    clearance: float
+    link: Link
+    vias: tuple[Vector, ...]
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`surface` is the one to be measured: the design with the stock on it."""
+
+    id: int
+    faces: tuple[int, ...]
+    surface: Surface
+    approach: Approach
+    area: float
+    centroid: Vector
+    blend: Literal["fillet", "chamfer"] | None
+    stock: float
+    tolerance: float
+    mode: Mode
+    status: Status
+    wanted: int
+    placed: int
+    relocated: int
+    cause: str | None
+    reason: str | None
+    remedy: str | None
+
+    @property
+    def name(self) -> str:
+        more = f" and {len(self.faces) - 3} more" if len(self.faces) > 3 else ""
+        faces = ", ".join(f"Face{face}" for face in self.faces[:3])
+        return f"{faces}{more} ({self.surface.title})"
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """An inspection plan, as `plan` and `load_plan` give it. docs/formats.md has the fields."""
+
+    id: str
+    name: str
+    control: str
+    setup: Setup
+    placement: tuple[Row, Row, Row, Row]
+    table: float
+    safe_height: float
+    notes: tuple[str, ...]
+    features: tuple[Feature, ...]
+    points: tuple[Point, ...]
+    model: str
+    fixtures: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Plan {self.id} of {self.name}: {len(self.points)} points>"
+
+    def to_json(self) -> str:
+        """The text of plan.json."""
+        return to_json(_FORMAT, _VERSION, self)
+
+    def summary(self) -> str:
+        """What is measured and what is not, with the reasons and remedies."""
+        measured = Counter(feature.approach for feature in self.features if feature.placed)
+        sides = ", ".join(f"{count} from {side}" for side, count in sorted(measured.items()))
+        lines = [
+            f"{self.name}: {len(self.points)} points on {measured.total()} of "
+            f"{len(self.features)} features ({sides})",
+            *self.notes,
+        ]
+        for omission in omissions(self):
+            remedy = f"; {omission.remedy}" if omission.remedy else ""
+            lines += [f"{omission.heading}: {omission.reason}{remedy}", f"    {omission.faces}"]
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Omission:
+    heading: str
+    reason: str
+    remedy: str
+    faces: str
+
+
+_HEADINGS = {"unreachable": "Not reached", "partial": "Fewer points", "skipped": "Left out"}
+
+
+def omissions(plan: Plan) -> list[Omission]:
+    """The features that did not get their points, gathered by reason."""
+    groups: dict[tuple[str, str, str], list[int]] = {}
+    for status, heading in _HEADINGS.items():
+        for feature in plan.features:
+            if feature.status == status:
+                key = heading, feature.reason or "", feature.remedy or ""
+                groups.setdefault(key, []).extend(feature.faces)
+    return [
+        Omission(*key, f"{'Faces' if len(faces) > 1 else 'Face'} {number_ranges(faces)}")
+        for key, faces in groups.items()
+    ]
+
+
+def number_ranges(numbers: list[int]) -> str:
+    """Such as "1-3, 7"."""
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
+
+
+def ball_at(plan: Plan, point: Point, gap: float) -> Vector:
+    """The ball's centre, at a gap from the surface."""
+    return along(point.position, point.normal, plan.setup.probe.ball / 2 + gap)
+
+
+def plan_id(setup: Setup, points: tuple[Point, ...]) -> str:
+    """Covers what gives a log its meaning, so a new tolerance or feed keeps old logs usable."""
+    strokes = [(point.id, point.position, point.normal) for point in points]
+    meaning = setup.probe.ball, setup.probe.gauge, strokes
+    return hashlib.sha256(repr(meaning).encode()).hexdigest()[:12]
+
+
+def parse_plan(text: str, source: str) -> Plan:
+    plan = from_json(Plan, _FORMAT, _VERSION, text, source)
+    try:
+        check_setup(plan.setup)
+    except InputError as error:
+        raise InputError(f"{source} is damaged: {error}") from None
+    numbered = [feature.id for feature in plan.features] == [*range(1, len(plan.features) + 1)]
+    belong = all(1 <= point.feature <= len(plan.features) for point in plan.points)
+    if not (plan.points and numbered and belong and plan.id == plan_id(plan.setup, plan.points)):
+        raise InputError(f"{source} was changed after it was made: plan the part again")
+    return plan
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Reads a plan.json."""
+    return parse_plan(read_text(path), str(path))
+
+
+def as_plan(plan: Plan | PathLike) -> Plan:
+    return plan if isinstance(plan, Plan) else load_plan(plan)

@@ -1,0 +1,47 @@
+"""Hands the core a meshed part, and the scene around it."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from . import _core
+from ._errors import InputError
+from ._settings import Setup
+from ._types import Progress, packed
+
+_STRAY_POLICIES = ("ignore", "avoid", "inspect")
+
+
+def mesh_deflection(setup: Setup) -> float:
+    """The mesh must be much finer than the gap that the ball leaves between stem and wall."""
+    return min(0.05, 0.15 * (setup.probe.ball - setup.probe.stem) / 2)
+
+
+def make_part(brep: bytes, setup: Setup, progress: Progress | None = None) -> "_core.Part":
+    strays = _STRAY_POLICIES.index(setup.part.stray_faces)
+    return _core.make_part(brep, mesh_deflection(setup), strays, progress)
+
+
+def make_scene(
+    part: "_core.Part",
+    setup: Setup,
+    stock: Iterable[tuple[Sequence[int], float]],
+    fixtures: Iterable[bytes],
+    table: float | None,
+    usual_stock: float = 0.0,
+) -> "_core.Scene":
+    """`stock` pairs faces with their allowance. Without a table's height, the lowest thing has it."""
+    by_face = np.full(len(_core.describe(part)[1]), usual_stock)
+    for faces, allowance in stock:
+        if not all(1 <= face <= len(by_face) for face in faces):
+            raise InputError("the plan names a face that its model does not have")
+        by_face[np.array(faces, dtype=int) - 1] = allowance
+    avoid = _STRAY_POLICIES.index("avoid")
+    meshed = tuple(_core.make_part(brep, mesh_deflection(setup), avoid, None) for brep in fixtures)
+    boxes = [np.sort(fixture.box, axis=0) for fixture in setup.fixture if fixture.box]
+    probe, machine = setup.probe, setup.machine
+    spindle = (machine.spindle or 0) / 2, machine.spindle_height or 0
+    sizes = probe.ball / 2, probe.stem / 2, probe.body / 2, probe.stylus, *spindle
+    height = math.nan if table is None else table
+    return _core.make_scene(part, packed(by_face), meshed, packed(boxes), height, sizes)

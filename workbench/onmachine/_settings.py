@@ -1,0 +1,223 @@
+"""The set-up: what docs/setup.md describes, as the TOML file's sections and keys."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ._errors import InputError
+from ._records import Feed, Length, build
+
+Place = tuple[Length, Length, Length]
+Mode = Literal["automatic", "general", "manual", "skip"]
+Units = Literal["mm", "inch"]
+WorkOffset = Literal["G54", "G55", "G56", "G57", "G58", "G59", "G59.1", "G59.2", "G59.3"]
+
+MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4}
+MOST_POINTS_PER_FEATURE = 5000
+
+
+@dataclass(frozen=True)
+class PartSettings:
+    up: Literal["+X", "-X", "+Y", "-Y", "+Z", "-Z"] = "+Z"
+    origin: Place = (0.0, 0.0, 0.0)
+    turn: float = 0.0
+    unit: Literal["mm", "cm", "m", "inch"] | None = None
+    stock: Length = 0.0
+    stray_faces: Literal["ignore", "avoid", "inspect"] = "ignore"
+
+
+@dataclass(frozen=True)
+class ProbeSettings:
+    tool: int = 1
+    ball: Length = 6.0
+    stem: Length = 4.0
+    stylus: Length = 50.0
+    body: Length = 40.0
+    overtravel: Length = 5.0
+    approach: Length = 3.0
+    gauge: Literal["tip", "centre"] = "tip"
+
+    @property
+    def centre_rise(self) -> float:
+        """From the point that the control positions, up to the ball's centre."""
+        return self.ball / 2 if self.gauge == "tip" else 0.0
+
+
+@dataclass(frozen=True)
+class InspectSettings:
+    faces: Literal["default", "all"] | tuple[int, ...] = "default"
+    tolerance: Length = 0.05
+    resolution: Length = 0.01
+    max_points: int = 50
+    edge_margin: Length = 1.0
+
+
+@dataclass(frozen=True)
+class RouteSettings:
+    guide_points: Literal[2, 3] = 2
+    order: Literal["shortest", "by-feature"] = "shortest"
+    clearance: Length = 1.0
+    safe_gap: Length = 10.0
+
+
+@dataclass(frozen=True)
+class ProgramSettings:
+    units: Units = "mm"
+    work_offset: WorkOffset = "G54"
+    touches: Literal[1, 2] = 2
+    travel_feed: Feed | None = None
+    find_feed: Feed | None = None
+    measure_feed: Feed | None = None
+    search: Length = 2.0
+    run_up: Length = 0.3
+
+
+@dataclass(frozen=True)
+class MachineSettings:
+    stop_ms: float = 16.0
+    acceleration: float = 500.0
+    repeatability: Length = 0.004
+    table: Length | None = None
+    spindle: Length | None = None
+    spindle_height: Length | None = None
+    work_origin: Place | None = None
+    tool_length: Length | None = None
+
+
+@dataclass(frozen=True)
+class FeatureSettings:
+    faces: tuple[int, ...]
+    mode: Mode | None = None
+    count: int | None = None
+    sections: int | None = None
+    points_per_section: int | None = None
+    points: tuple[Place, ...] = ()
+    retreat: Length | tuple[Length, ...] | None = None
+    stock: Length | None = None
+    tolerance: Length | None = None
+
+    @property
+    def chosen_mode(self) -> Mode:
+        """The keys that are given imply it."""
+        implied: Mode = "general" if self.sections or self.points_per_section else "automatic"
+        return self.mode or ("manual" if self.points else implied)
+
+
+@dataclass(frozen=True)
+class FixtureSettings:
+    file: str | None = None
+    box: tuple[Place, Place] | None = None
+
+
+@dataclass(frozen=True)
+class Setup:
+    part: PartSettings = PartSettings()
+    probe: ProbeSettings = ProbeSettings()
+    inspect: InspectSettings = InspectSettings()
+    route: RouteSettings = RouteSettings()
+    program: ProgramSettings = ProgramSettings()
+    machine: MachineSettings = MachineSettings()
+    feature: tuple[FeatureSettings, ...] = ()
+    fixture: tuple[FixtureSettings, ...] = ()
+
+
+def make_setup(data: Mapping[str, Any]) -> Setup:
+    setup = build(Setup, data)
+    check_setup(setup)
+    return setup
+
+
+# What is outside these is a slip of the hand or of the unit. Ends are included.
+_RANGES = {
+    "part.stock": (0, 50),
+    "probe.tool": (1, 99999),
+    "probe.ball": (0.2, 50),
+    "probe.stem": (0.05, 50),
+    "probe.stylus": (1, 1000),
+    "probe.body": (1, 300),
+    "probe.overtravel": (0.1, 50),
+    "probe.approach": (0.5, 100),
+    "inspect.tolerance": (0.0001, 100),
+    "inspect.resolution": (0.00001, 10),
+    "inspect.max_points": (1, MOST_POINTS_PER_FEATURE),
+    "inspect.edge_margin": (0.05, 1000),
+    "route.clearance": (0.1, 50),
+    "route.safe_gap": (1, 1000),
+    "program.travel_feed": (1, 60000),
+    "program.find_feed": (1, 60000),
+    "program.measure_feed": (0.1, 60000),
+    "program.search": (0.05, 50),
+    "program.run_up": (0.05, 50),
+    "machine.stop_ms": (0.1, 1000),
+    "machine.acceleration": (1, 100000),
+    "machine.repeatability": (0.00001, 1),
+    "machine.spindle": (1, 2000),
+    "machine.spindle_height": (1, 2000),
+}
+
+
+def _check_range(name: str, value: float | None, low: float, high: float) -> None:
+    if value is not None and not low <= value <= high:
+        raise InputError(f"{name} is {value:g}, but must lie between {low:g} and {high:g}")
+
+
+def _check_probe(probe: ProbeSettings) -> None:
+    if probe.stem > probe.ball - 0.1:
+        raise InputError(
+            f"impossible probe: the stem (probe.stem = {probe.stem:g} mm) must be at least 0.1 mm "
+            f"thinner than the ball (probe.ball = {probe.ball:g} mm), or it would touch first"
+        )
+    if probe.stylus <= probe.ball / 2:
+        raise InputError(
+            f"impossible probe: the stylus (probe.stylus = {probe.stylus:g} mm) ends inside the "
+            f"{probe.ball:g} mm ball"
+        )
+    if probe.body < probe.stem:
+        raise InputError(
+            f"impossible probe: the body (probe.body = {probe.body:g} mm) is thinner than the stem"
+        )
+
+
+def _check_feature(rule: FeatureSettings, name: str) -> None:
+    mode = rule.chosen_mode
+    if not rule.faces:
+        raise InputError(f"{name}.faces is empty")
+    owners = {
+        "count": "automatic",
+        "sections": "general",
+        "points_per_section": "general",
+        "points": "manual",
+        "retreat": "manual",
+    }
+    for key, owner in owners.items():
+        given = getattr(rule, key) not in (None, ())
+        if given and mode != owner:
+            raise InputError(f"{name}.{key} belongs to {owner} mode, but the mode is {mode}")
+        if not given and mode == owner and key not in ("count", "retreat"):
+            raise InputError(f"{name} is in {mode} mode, which needs the key {key}")
+    for key in ("count", "sections", "points_per_section"):
+        _check_range(f"{name}.{key}", getattr(rule, key), 1, MOST_POINTS_PER_FEATURE)
+    total = len(rule.points) or (rule.sections or 1) * (rule.points_per_section or 1)
+    _check_range(f"the number of points of {name}", total, 1, MOST_POINTS_PER_FEATURE)
+    _check_range(f"{name}.stock", rule.stock, *_RANGES["part.stock"])
+    _check_range(f"{name}.tolerance", rule.tolerance, *_RANGES["inspect.tolerance"])
+    if isinstance(rule.retreat, tuple) and len(rule.retreat) != len(rule.points):
+        raise InputError(f"{name}.retreat must be one length, or one for each point")
+    for retreat in rule.retreat if isinstance(rule.retreat, tuple) else [rule.retreat]:
+        _check_range(f"{name}.retreat", retreat, *_RANGES["probe.approach"])
+
+
+def check_setup(setup: Setup) -> None:
+    for name, (low, high) in _RANGES.items():
+        section, key = name.split(".")
+        _check_range(name, getattr(getattr(setup, section), key), low, high)
+    _check_probe(setup.probe)
+    if (setup.machine.spindle is None) != (setup.machine.spindle_height is None):
+        raise InputError("machine.spindle and machine.spindle_height must be given together")
+    if setup.inspect.faces == ():
+        raise InputError("inspect.faces is empty")
+    for number, rule in enumerate(setup.feature, 1):
+        _check_feature(rule, f"feature[{number}]")
+    for number, fixture in enumerate(setup.fixture, 1):
+        if (fixture.file is None) == (fixture.box is None):
+            raise InputError(f"fixture[{number}] needs either a file or a box")

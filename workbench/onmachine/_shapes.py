@@ -1,0 +1,121 @@
+"""CAD files and FreeCAD shapes, as BREP text in the work frame."""
+
+import base64
+import binascii
+import math
+import os
+import re
+import tempfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._errors import InputError
+from ._files import decode, read_bytes
+from ._settings import MM_PER_UNIT, PartSettings
+from ._types import Array, packed
+
+# Each brings the named axis to +Z by the shortest turn, and -Z by a half turn about X.
+_UP = {
+    "+Z": ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
+    "-Z": ((1, 0, 0), (0, -1, 0), (0, 0, -1)),
+    "+Y": ((1, 0, 0), (0, 0, -1), (0, 1, 0)),
+    "-Y": ((1, 0, 0), (0, 0, 1), (0, -1, 0)),
+    "+X": ((0, 0, -1), (0, 1, 0), (1, 0, 0)),
+    "-X": ((0, 0, 1), (0, 1, 0), (-1, 0, 0)),
+}
+
+
+@dataclass(frozen=True)
+class Shape:
+    name: str
+    brep: bytes
+    mm_per_unit: float = 1.0
+
+    def placed(self, placement: Array) -> bytes:
+        """Its BREP in mm, moved by a 4x4 matrix."""
+        matrix = placement @ np.diag([*[self.mm_per_unit] * 3, 1.0])
+        try:
+            brep, face_count, _ = _core.transform(self.brep, packed(matrix))
+        except InputError as error:
+            raise InputError(f"{self.name} cannot be read: {error}") from None
+        if face_count == 0:
+            raise InputError(f"{self.name} has no faces")
+        return brep
+
+
+def placement_for(part: PartSettings) -> Array:
+    """From the model's frame, in mm, to the work frame."""
+    cosine, sine = (round(f(math.radians(part.turn)), 15) for f in (math.cos, math.sin))
+    turn = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
+    matrix = np.eye(4)
+    matrix[:3, :3] = turn @ _UP[part.up]
+    matrix[:3, 3] = -matrix[:3, :3] @ part.origin
+    return matrix + 0.0
+
+
+def _format_of(path: Path, text: str) -> str:
+    """Goes by the content. The kernel would read a cut-off file as a part with faces missing."""
+    start, end = text[:4000], text.rstrip(" \t\n\x00\x1a")[-4000:]
+    if re.match(r"\s*(/\*.*?\*/\s*)*ISO-10303-21\s*;", start, re.DOTALL):
+        kind, whole = "STEP", re.search(r"END-ISO-10303-21\s*;", text[-100_000:])
+    elif re.match(r".{72}[SG][ 0]{6}1", start.lstrip("\n")):
+        kind, whole = "IGES", re.search(r"^S[ \d]{7}G[ \d]{7}D[ \d]{7}P[ \d]{7}.{40}T", end, re.M)
+    elif "CASCADE Topology V" in start[:200]:
+        kind, whole = "BREP", re.search(r"\*\s+[-+ie]\d+ \d+(\s+0)?$", end)
+    else:
+        raise InputError(f"{path} is not a STEP, IGES or BREP file")
+    if not whole:
+        raise InputError(f"{path} is cut off: the end of the {kind} file is missing")
+    return kind
+
+
+def _read_with_kernel(text: str, is_iges: bool) -> tuple[bytes, int, bool]:
+    """Through a plain copy: the kernel takes neither other encodings nor every file name."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "model")
+        copy.write_bytes(text.lstrip("\n").encode("ascii", errors="replace"))
+        return _core.read_file(os.fsencode(copy), is_iges)
+
+
+def read_shape(path: Path, unit: str | None) -> Shape:
+    """`unit` is for files that name none. A BREP file is otherwise in mm, as FreeCAD writes it."""
+    text = decode(read_bytes(path))
+    kind = _format_of(path, text)
+    if kind == "BREP":
+        return Shape(path.name, text.encode(errors="replace"), MM_PER_UNIT[unit or "mm"])
+    try:
+        brep, face_count, has_unit = _read_with_kernel(text, kind == "IGES")
+    except InputError as error:
+        raise InputError(f"{path} cannot be read as {kind}: {error}") from None
+    if face_count == 0:
+        raise InputError(f"{path} has no faces")
+    if not has_unit and unit is None:
+        raise InputError(f"{path} does not name its length unit: give part.unit in the set-up")
+    return Shape(path.name, brep, 1.0 if has_unit else MM_PER_UNIT[unit or "mm"])
+
+
+def shape_from(source: Any, unit: str | None = None) -> Shape:
+    """From a file's path, or from a FreeCAD shape with its placement."""
+    if isinstance(source, str | os.PathLike):
+        return read_shape(Path(source), unit)
+    if not hasattr(source, "exportBrepToString"):
+        raise InputError(f"expected a file's path or a FreeCAD shape, not {type(source).__name__}")
+    if source.isNull():
+        raise InputError("the shape is empty")
+    return Shape("shape", source.exportBrepToString().encode())
+
+
+def to_stored(brep: bytes) -> str:
+    return base64.b64encode(zlib.compress(brep, 3)).decode()
+
+
+def from_stored(text: str) -> bytes:
+    try:
+        return zlib.decompress(base64.b64decode(text, validate=True))
+    except (binascii.Error, zlib.error, ValueError):
+        raise InputError("the plan's copy of the model is damaged") from None

@@ -1,0 +1,67 @@
+"""Analytic surfaces as plans and results store them."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal, get_args
+
+from ._types import Vector, along, vector
+
+if TYPE_CHECKING:
+    from . import _core
+
+Kind = Literal["plane", "cylinder", "cone", "sphere", "torus", "freeform"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+@dataclass(frozen=True)
+class Surface:
+    """`point` is on the plane or axis, or the centre. `diameter` is taken there."""
+
+    kind: Kind
+    inside: bool
+    point: Vector
+    direction: Vector
+    diameter: float
+    tube_diameter: float
+    angle: float  # a cone's whole angle, in degrees
+
+    @staticmethod
+    def from_core(surface: "_core.Surface") -> "Surface":
+        kind, origin, axis, radius, tube, half_angle, inside = surface
+        diameter, tube_diameter, angle = vector((2 * radius, 2 * tube, math.degrees(2 * half_angle)))
+        direction = vector(axis, 12)
+        return Surface(KINDS[kind], inside, vector(origin), direction, diameter, tube_diameter, angle)
+
+    def to_core(self) -> "_core.Surface":
+        sizes = self.diameter / 2, self.tube_diameter / 2, math.radians(self.angle / 2)
+        return KINDS.index(self.kind), self.point, self.direction, *sizes, self.inside
+
+    @property
+    def size(self) -> float | None:
+        """The diameter that a drawing would give."""
+        if self.kind in ("plane", "freeform"):
+            return None
+        return self.tube_diameter if self.kind == "torus" else self.diameter
+
+    def with_stock(self, stock: float) -> "Surface":
+        growth = -2 * stock if self.inside else 2 * stock
+        if self.kind == "plane":
+            return replace(self, point=vector(along(self.point, self.direction, stock)))
+        if self.kind == "torus":
+            return replace(self, tube_diameter=self.tube_diameter + growth)
+        if self.kind == "freeform":
+            return self
+        return replace(self, diameter=self.diameter + growth / math.cos(math.radians(self.angle / 2)))
+
+    @property
+    def title(self) -> str:
+        side = "inside" if self.inside else "outside"
+        if self.kind == "plane":
+            return "plane"
+        if self.kind == "freeform":
+            return "free form"
+        if self.kind == "cone":
+            return f"{side} cone {self.angle:.4g}°"
+        if self.kind == "torus":
+            return f"{side} torus R{self.tube_diameter / 2:.5g}"
+        return f"{side} {self.kind} Ø{self.diameter:.5g}"
