@@ -33,13 +33,16 @@ def evaluate(
     Where several logs have a point, the last one counts. With `align="best-fit"`, the part's
     shift and tilt on the machine are taken out first.
     """
-    plan = as_plan(plan)
+    return evaluate_texts(as_plan(plan), log_texts(logs), align)
+
+
+def log_texts(logs: PathLike | Run | Iterable[PathLike | Run]) -> list[tuple[str, str]]:
+    """Each log's name and text."""
     sources = [logs] if isinstance(logs, str | os.PathLike | Run) else list(logs)
-    texts = [
+    return [
         (f"{log.log_name} (simulated)", log.log) if isinstance(log, Run) else (str(log), read_text(log))
         for log in sources
     ]
-    return evaluate_texts(plan, texts, align)
 
 
 def _gather(plan: Plan, logs: Sequence[tuple[str, str]]) -> tuple[dict[int, Vector], list[str]]:
