@@ -21,6 +21,7 @@ build:
 	@$(PACKAGES) build
 	@$(MAKE) --no-print-directory --silent .venv/.installed
 	@$(BIN)/python -W ignore setup.py --quiet build_ext --inplace
+	@$(BIN)/python -m compileall -q workbench
 
 # Links the checkout into the environment; the core is built in place beside the Python sources.
 .venv/.installed: pyproject.toml

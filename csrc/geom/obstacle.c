@@ -140,6 +140,17 @@ bool om_blocks_ball(const om_obstacle *obstacle, om_vec from, om_vec to, double 
     return cast_ball(obstacle, from, to, radius, true).facet != NULL;
 }
 
+bool om_any_facet_near(const om_obstacle *obstacle, om_vec centre, double radius,
+                       bool (*offends)(const void *data, const om_facet *facet), const void *data)
+{
+    walk w;
+    start_walk(&w, obstacle, centre, centre, (om_column){radius, -radius, true}, radius);
+    for (const om_facet *facet; (facet = next_facet(&w));)
+        if (offends(data, facet))
+            return true;
+    return false;
+}
+
 static double foot_rise(const om_facet *facet, om_column column)
 {
     return column.foot_is_bare ? column.rise - facet->stock : column.rise;

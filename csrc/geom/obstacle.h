@@ -41,6 +41,11 @@ om_meeting om_first_meeting(const om_obstacle *obstacle, om_vec from, om_vec to,
 bool om_blocks_ball(const om_obstacle *obstacle, om_vec from, om_vec to, double radius);
 bool om_blocks_column(const om_obstacle *obstacle, om_vec from, om_vec to, om_column column);
 
+/* Whether `offends` holds for any facet whose box, with its stock, is within a radius of a point.
+ */
+bool om_any_facet_near(const om_obstacle *obstacle, om_vec centre, double radius,
+                       bool (*offends)(const void *data, const om_facet *facet), const void *data);
+
 /* The lowest height, not under `least`, at which the column passes level between two places. */
 double om_passing_height(const om_obstacle *obstacle, om_vec from, om_vec to, om_column column,
                          double least);

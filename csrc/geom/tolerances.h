@@ -21,6 +21,11 @@
  * this only keeps the smallest holes round. */
 #define OM_MESH_ANGLE 0.5
 
+/* A part is meshed to this share of its diagonal, but no finer than OM_FINE_MESH unless the probe
+ * asks for it. Large free forms would otherwise cost more than all the planning. */
+#define OM_MESH_SHARE 1e-4
+#define OM_FINE_MESH 0.05
+
 /* Facets of a concave face stand proud of it by one deflection, and the mesher may overshoot. A
  * ball that is meant to stay off its own face keeps this many deflections away. */
 #define OM_MESH_SLACK 2.0

@@ -6,6 +6,7 @@
 #include "geom/tolerances.h"
 #include "geom/triangle.h"
 #include "model/orient.h"
+#include "model/refine.h"
 
 static bool read_faces(om_context *context, om_model *model)
 {
@@ -17,9 +18,12 @@ static bool read_faces(om_context *context, om_model *model)
     model->first_triangle = OM_NEW(context, &model->arena, int, model->face_count + 1);
     if (!model->faces || !model->roles || !model->edges || !model->first_triangle)
         return false;
-    for (int i = 0; i < model->face_count; i++) {
+    for (int i = 0; i < model->face_count; i++)
         if (!om_occt_face(context, &model->arena, model->shape, i, &model->faces[i]))
             return false;
+    if (!om_refine_mesh(context, model))
+        return false;
+    for (int i = 0; i < model->face_count; i++) {
         int count = model->faces[i].triangle_count;
         model->first_triangle[i + 1] = model->first_triangle[i] + (count ? count : 1);
     }
@@ -75,7 +79,17 @@ static bool assign_roles(om_context *context, om_model *model, om_stray_policy s
     return true;
 }
 
-om_model *om_model_create(om_context *context, om_shape *shape, double deflection,
+static bool mesh(om_context *context, om_model *model, double coarsest)
+{
+    om_box box;
+    if (!om_occt_box(context, model->shape, &box))
+        return false;
+    model->deflection =
+        om_min(coarsest, om_max(OM_FINE_MESH, OM_MESH_SHARE * om_distance(box.low, box.high)));
+    return om_occt_mesh(context, model->shape, model->deflection, OM_MESH_ANGLE);
+}
+
+om_model *om_model_create(om_context *context, om_shape *shape, double coarsest,
                           om_stray_policy strays)
 {
     om_model *model = calloc(1, sizeof *model);
@@ -85,10 +99,9 @@ om_model *om_model_create(om_context *context, om_shape *shape, double deflectio
         return NULL;
     }
     model->shape = shape;
-    model->deflection = deflection;
     if (om_proceed(context, "Meshing", 0) &&
-        om_occt_sew_loose_faces(context, shape, OM_SEWING_GAP) &&
-        om_occt_mesh(context, shape, deflection, OM_MESH_ANGLE) && read_faces(context, model)) {
+        om_occt_sew_loose_faces(context, shape, OM_SEWING_GAP) && mesh(context, model, coarsest) &&
+        read_faces(context, model)) {
         connect_edges(model);
         if (assign_roles(context, model, strays) && om_orient_faces(context, model))
             return model;

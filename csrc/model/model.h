@@ -37,8 +37,9 @@ typedef struct {
     int face, triangle;
 } om_patch;
 
-/* Takes over the shape, even on failure. The caller frees the model. */
-om_model *om_model_create(om_context *context, om_shape *shape, double deflection,
+/* Takes over the shape, even on failure. The caller frees the model. `coarsest` is the
+ * largest chord error that will do. */
+om_model *om_model_create(om_context *context, om_shape *shape, double coarsest,
                           om_stray_policy strays);
 void om_model_free(om_model *model);
 

@@ -67,14 +67,22 @@ std::vector<om_rim> rims_of(const om_shape &shape, const TopoDS_Face &face,
     return rims;
 }
 
-om_box box_of(const TopoDS_Face &face)
+om_box box_of(const TopoDS_Shape &shape)
 {
     Bnd_Box box;
-    BRepBndLib::Add(face, box, Standard_False);
+    BRepBndLib::Add(shape, box, Standard_False);
     return {to_vec(box.CornerMin()), to_vec(box.CornerMax())};
 }
 
 } // namespace
+
+bool om_occt_box(om_context *context, const om_shape *shape, om_box *box)
+{
+    return guarded(context, [&] {
+        *box = box_of(shape->whole);
+        return true;
+    });
+}
 
 bool om_occt_mesh(om_context *context, om_shape *shape, double deflection, double angle)
 {
@@ -131,6 +139,7 @@ bool om_occt_evaluate(om_shape *shape, int face, om_uv at, om_jet *jet)
     return guarded(&ignored, [&] {
         gp_Pnt point;
         gp_Vec du, dv, duu, dvv, duv;
+        const std::lock_guard<std::mutex> lock(shape->surface_locks[face]);
         shape->surface(face).D2(at.u, at.v, point, du, dv, duu, dvv, duv);
         *jet = {to_vec(point), to_vec(du), to_vec(dv), to_vec(duu), to_vec(duv), to_vec(dvv)};
         return true;

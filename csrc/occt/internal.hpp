@@ -8,6 +8,7 @@
 #include <TopTools_IndexedMapOfShape.hxx>
 #include <TopoDS_Face.hxx>
 #include <gp_XYZ.hxx>
+#include <mutex>
 #include <new>
 #include <vector>
 
@@ -29,6 +30,7 @@ struct om_shape {
     std::vector<int> solid_of_face;
     TopTools_IndexedMapOfShape edges;
     std::vector<Handle(BRepAdaptor_Surface)> surfaces; // made on first use
+    std::vector<std::mutex> surface_locks;             // an adaptor keeps a cache
 };
 
 // Runs the body; an exception becomes a failure in the context, and an empty result.

@@ -1,6 +1,6 @@
 /* OpenCASCADE, as seen from C. No exception leaves these functions: a failure is recorded in the
  * context, and the function returns false or NULL. Faces and edges count from zero, in FreeCAD's
- * order. A shape must not be used from two threads at once. */
+ * order. Only `om_occt_evaluate` may use a shape from several threads at once. */
 #ifndef OM_OCCT_H
 #define OM_OCCT_H
 
@@ -34,6 +34,9 @@ bool om_occt_transform(om_context *context, om_shape *shape, const double rows[1
 
 /* Joins the faces that belong to no solid. Face numbers stay as they are. */
 bool om_occt_sew_loose_faces(om_context *context, om_shape *shape, double gap);
+
+/* Holds the whole shape, with room to spare around free forms. */
+bool om_occt_box(om_context *context, const om_shape *shape, om_box *box);
 
 bool om_occt_mesh(om_context *context, om_shape *shape, double deflection, double angle);
 

@@ -33,6 +33,7 @@ void om_shape::index_edges()
     for (const TopoDS_Face &face : faces)
         TopExp::MapShapes(face, TopAbs_EDGE, edges);
     surfaces.assign(faces.size(), nullptr);
+    surface_locks = std::vector<std::mutex>(faces.size());
 }
 
 const BRepAdaptor_Surface &om_shape::surface(int face)

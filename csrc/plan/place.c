@@ -221,6 +221,55 @@ static bool relocate(om_context *context, om_arena *arena, attempt *a)
     return true;
 }
 
+static int points_on(const attempt *a, int face)
+{
+    int count = 0;
+    for (int i = 0; i < a->placed; i++)
+        count += a->targets[i].face == face;
+    return count;
+}
+
+/* The nearest point that its face can spare, or -1. */
+static int spare_point(const attempt *a, om_vec place)
+{
+    int nearest = -1;
+    double least = INFINITY;
+    for (int i = 0; i < a->placed; i++) {
+        double distance = om_distance(a->targets[i].point, place);
+        if (distance < least && points_on(a, a->targets[i].face) > 1) {
+            least = distance;
+            nearest = i;
+        }
+    }
+    return nearest;
+}
+
+/* The faces of one feature may have been cut in different passes, so each should get a point. */
+static void cover_face(attempt *a, int face)
+{
+    om_vec middle = {0};
+    int count = 0;
+    for (int i = 0; i < a->usable_count; i++)
+        if (usable_candidate(a, i)->patch.face == face) {
+            middle = om_add(middle, usable_candidate(a, i)->point);
+            a->strip[count++].index = i;
+        }
+    for (int k = 0; k < count; k++)
+        a->strip[k].key = om_distance(usable_candidate(a, a->strip[k].index)->point,
+                                      om_scale(middle, 1.0 / count));
+    om_sort(a->strip, count);
+    for (int k = 0; k < count; k++) {
+        om_candidate *candidate = usable_candidate(a, a->strip[k].index);
+        const om_reach *reach = om_candidate_reach(a->cloud, candidate);
+        if (!has_room(a, reach))
+            continue;
+        int spare = spare_point(a, candidate->point);
+        if (spare >= 0)
+            a->targets[spare] = reach->target;
+        return;
+    }
+}
+
 /* With no point at all, reports the hindrance that the probe got furthest against, and a figure
  * that frees enough of the face for a fit. */
 static void explain_failure(attempt *a, int enough, om_outcome *outcome)
@@ -277,6 +326,10 @@ static bool place_pattern(om_context *context, om_arena *arena, om_cloud *cloud,
         if (!relocate(context, arena, &a))
             return false;
     }
+    const om_feature *feature = cloud->chart.feature;
+    for (int k = 0; request->mode == OM_AUTOMATIC && a.placed > 1 && k < feature->face_count; k++)
+        if (points_on(&a, feature->faces[k]) == 0)
+            cover_face(&a, feature->faces[k]);
     *outcome =
         (om_outcome){a.placed, a.relocated, a.margin, a.first_loss.hindrance, a.first_loss.figure};
     if (a.placed == 0)

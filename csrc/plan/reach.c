@@ -1,6 +1,7 @@
 #include "plan/reach.h"
 
 #include "geom/tolerances.h"
+#include "geom/triangle.h"
 
 /* Beside an upright wall the stem can be no further off than the ball makes it. It must keep this
  * share of that distance. */
@@ -17,11 +18,45 @@ double om_full_clearance(const om_scene *scene, const om_reach_rules *rules)
     return rules->clearance + (sqrt(3) - 1) * scene->part.most_stock;
 }
 
-/* A ball padded by the clearance touches the surface when the real ball is this far from it. From
- * there on the real ball stays inside the padded one, so the last stretch needs no check. */
+/* The nearest that a ball padded by the clearance can come without meeting the mesh of the face
+ * that it is to touch, as the real ball's gap. `is_crowded` covers the rest of the way. */
 static double last_gap(const om_scene *scene, double clearance)
 {
     return clearance + OM_MESH_SLACK * scene->model->deflection;
+}
+
+typedef struct {
+    const om_model *model;
+    int face;
+    om_vec centre;
+    double radius;
+} padded_ball;
+
+static bool enters_ball(const void *data, const om_facet *facet)
+{
+    const padded_ball *ball = data;
+    const om_model *model = ball->model;
+    om_patch patch = om_facet_patch(model, facet);
+    if (patch.face == ball->face && model->faces[patch.face].surface.kind != OM_FREEFORM)
+        return false;
+    om_spot spot = {.point = om_triangle_nearest(facet->corners, ball->centre)};
+    double radius = ball->radius + facet->stock;
+    if (om_distance(spot.point, ball->centre) > radius + OM_MESH_SLACK * model->deflection)
+        return false;
+    if (patch.triangle >= 0)
+        om_model_project(model, patch, spot.point, &spot);
+    return om_distance(spot.point, ball->centre) < radius - OM_SAME_LENGTH;
+}
+
+/* A padded ball that touches the point holds the real ball over the whole last stretch. A step
+ * lower than the mesh's error could still be touched first, so this goes by the exact surfaces. */
+static bool is_crowded(const om_scene *scene, const om_target *target)
+{
+    padded_ball ball = {scene->model, target->face, om_ball_at(scene, target, target->clearance),
+                        scene->probe.ball_radius + target->clearance};
+    return om_any_facet_near(&scene->part, ball.centre,
+                             ball.radius + OM_MESH_SLACK * scene->model->deflection, enters_ball,
+                             &ball);
 }
 
 /* The stem over the last stretch. */
@@ -38,7 +73,8 @@ static om_hindrance check_stroke(const om_scene *scene, const om_obstacle *obsta
     const om_probe *probe = &scene->probe;
     double clearance = target->clearance;
     om_vec start = om_ball_at(scene, target, gap),
-           near = om_ball_at(scene, target, last_gap(scene, clearance));
+           near = om_ball_at(scene, target,
+                             obstacle == &scene->part ? last_gap(scene, clearance) : clearance);
     if (om_blocks_ball(obstacle, start, near, probe->ball_radius + clearance))
         return OM_NO_ROOM;
     if (om_blocks_column(obstacle, near, om_ball_at(scene, target, 0),
@@ -119,7 +155,8 @@ static om_reach check_with(const om_scene *scene, const om_reach_rules *rules, o
     om_vec contact = om_ball_at(scene, &target, 0), near = om_ball_at(scene, &target, shortest);
     if (om_blocks_column(&scene->part, near, contact, bare_stem(scene, target.clearance)))
         return hindered(OM_OVERHANG, 0);
-    if (om_blocks_ball(&scene->part, near, near, scene->probe.ball_radius + target.clearance))
+    if (om_blocks_ball(&scene->part, near, near, scene->probe.ball_radius + target.clearance) ||
+        is_crowded(scene, &target))
         return best;
     for (double gap = rules->standoff;;) {
         om_reach reach = check_at(scene, rules, target, gap);
@@ -140,7 +177,12 @@ static om_reach check_with(const om_scene *scene, const om_reach_rules *rules, o
 
 om_reach om_check_reach(const om_scene *scene, const om_reach_rules *rules, om_spot spot, int face)
 {
-    double stock = scene->stock[face], room = spot.hollow_radius - stock - scene->probe.ball_radius;
+    const om_probe *probe = &scene->probe;
+    /* The stem would pass through the point itself. */
+    if (spot.normal.z < facing_down &&
+        probe->ball_radius * hypot(spot.normal.x, spot.normal.y) < probe->stem_radius)
+        return hindered(OM_FACES_AWAY, 0);
+    double stock = scene->stock[face], room = spot.hollow_radius - stock - probe->ball_radius;
     om_target target = {
         .point = om_along(spot.point, spot.normal, stock), .normal = spot.normal, .face = face};
     target.clearance = rules->least_clearance;

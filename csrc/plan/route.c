@@ -41,10 +41,11 @@ static void plan_leg(void *data, int i)
     r->links[i + 1] = link_between(r, r->order[i], r->order[i + 1]);
 }
 
-/* A kick costs several new links, so small plans get many for each point and large ones few. */
+/* A kick costs several new links, about a millisecond in all, and the first local optimum is
+ * already near the best. So small plans get many kicks for each point, and large ones few. */
 static int kicks_for(int count)
 {
-    return (int)om_max(om_min(20.0 * count, 4000), count / 2.0);
+    return (int)om_max(om_min(10.0 * count, 250), count / 10.0);
 }
 
 bool om_plan_route(om_context *context, const om_scene *scene, const om_reach_rules *reach,

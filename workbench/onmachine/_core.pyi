@@ -30,9 +30,9 @@ def read_file(path: bytes, is_iges: bool, /) -> tuple[bytes, int, bool]:
 def transform(brep: bytes, matrix: bytes, /) -> tuple[bytes, int, bool]:
     """As `read_file`."""
 
-def make_part(brep: bytes, deflection: float, strays: int, progress: Progress | None, /) -> Part: ...
-def describe(part: Part, /) -> tuple[list[Feature], list[int], bool, tuple[Vector, Vector]]:
-    """Features, each face's role, whether the surface is open, and the box's corners."""
+def make_part(brep: bytes, coarsest: float, strays: int, progress: Progress | None, /) -> Part: ...
+def describe(part: Part, /) -> tuple[list[Feature], list[int], bool, tuple[Vector, Vector], float]:
+    """Features, each face's role, whether the surface is open, the box, and the chord error."""
 
 def make_scene(
     part: Part,

@@ -15,7 +15,7 @@ from ._nc.controls import control_named
 from ._placing import Target, place_feature, reach_rules, rules_by_feature, stock_of
 from ._plans import Feature, Link, Plan, Point, number_ranges, plan_id
 from ._records import parse_toml
-from ._scenes import make_part, make_scene
+from ._scenes import keep_scene, make_part, make_scene
 from ._settings import FeatureSettings, Setup, make_setup
 from ._shapes import placement_for, shape_from, to_stored
 from ._types import Array, PathLike, Progress, Vector, packed, vector
@@ -55,7 +55,7 @@ def plan(
     clamps = [shape_from(f, settings.part.unit).placed(placement) for f in [*files, *fixtures]]
 
     meshed = make_part(brep, settings, progress)
-    found, roles, is_open, (low, high) = _core.describe(meshed)
+    found, roles, is_open, (low, high), chord_error = _core.describe(meshed)
     _check_model(shape.name, settings, found, low, high)
     rules = rules_by_feature(settings, found, len(roles))
     stock = [(item[1], stock_of(settings, rule)) for item, rule in zip(found, rules, strict=True)]
@@ -69,8 +69,9 @@ def plan(
     highest_start = max(target[2] + target[5] * target[7] for target in targets)
     safe_height = math.ceil(max(top + gap, highest_start + 1)) + settings.probe.ball / 2
     points = _route(scene, settings, targets, safe_height, progress)
+    room = min(point.clearance for point in points) - chord_error
     first, second, third, fourth = (tuple(map(float, row)) for row in placement)
-    return Plan(
+    made = Plan(
         id=plan_id(settings, points),
         name=name or Path(shape.name).stem,
         control=control,
@@ -78,12 +79,14 @@ def plan(
         placement=(first, second, third, fourth),  # type: ignore[arg-type]
         table=round(table, 6) + 0.0,
         safe_height=safe_height,
-        notes=tuple(_notes(settings, roles, is_open, points)),
+        notes=tuple(_notes(settings, roles, is_open, room)),
         features=tuple(features),
         points=points,
         model=to_stored(brep),
         fixtures=tuple(map(to_stored, clamps)),
     )
+    keep_scene(made, scene)
+    return made
 
 
 def _read_setup(setup: PathLike | Mapping[str, Any] | None) -> tuple[Setup, Path]:
@@ -130,7 +133,6 @@ def _place_all(
         return place_feature(scene, setup, placement, index, found[index], rules[index])
 
     features, targets = [], []
-    # No two features share a face, so no surface is evaluated on two threads at once.
     pool = ThreadPoolExecutor(os.cpu_count())
     try:
         for feature, placed in pool.map(place, range(len(found))):
@@ -183,7 +185,7 @@ def _why_no_points(name: str, features: list[Feature]) -> str:
     return f"no feature of {name} can be measured: {'; '.join(causes)}"
 
 
-def _notes(setup: Setup, roles: list[int], is_open: bool, points: tuple[Point, ...]) -> list[str]:
+def _notes(setup: Setup, roles: list[int], is_open: bool, room: float) -> list[str]:
     notes = []
     for role, note in _ROLE_NOTES.items():
         if role in roles:
@@ -194,7 +196,6 @@ def _notes(setup: Setup, roles: list[int], is_open: bool, points: tuple[Point, .
             "The model is not a closed solid. Material that it does not show is not avoided, and "
             "each face's outside is taken from what can be seen of it: check the path."
         )
-    room = min(point.clearance for point in points)
     notes.append(f"The part must lie within {room:.2g} mm of its planned place.")
     if setup.machine.spindle is None:
         notes.append("Above the stylus, only the probe's body is checked (see machine.spindle).")

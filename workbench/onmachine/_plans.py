@@ -7,7 +7,7 @@ from typing import Literal
 
 from ._errors import InputError
 from ._files import read_text
-from ._records import from_json, to_json
+from ._records import from_json, plain, to_json
 from ._settings import Mode, Setup, check_setup
 from ._surfaces import Surface
 from ._types import PathLike, Vector, along
@@ -84,6 +84,10 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan {self.id} of {self.name}: {len(self.points)} points>"
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the scene that planning may have left here."""
+        return plain(self)
 
     def to_json(self) -> str:
         """The text of plan.json."""

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ._scenes import mesh_deflection
+from ._scenes import coarsest_mesh
 from ._settings import Setup
 
 # In the order of om_hindrance.
@@ -40,7 +40,7 @@ def least_margin(setup: Setup) -> float:
 
 
 def _smaller_ball(setup: Setup, radius: float) -> str:
-    room = radius - least_clearance(setup) - 2 * mesh_deflection(setup)
+    room = radius - least_clearance(setup) - 2 * coarsest_mesh(setup)
     largest = math.floor(20 * room + 1e-6) / 10
     return f"use a ball of Ø{largest:g} or less" if largest >= 0.5 else "too small to probe"
 

@@ -38,7 +38,7 @@ def build(kind: type[Record], data: object, where: str = "") -> Record:
     return typing.cast(Record, _reader_for(typing.cast(Any, kind))(data, where))
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any) -> dict[str, Any]:
     """The inverse of `build`, for a JSON encoder's `default`."""
     return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
 

@@ -7,20 +7,22 @@ import numpy as np
 
 from . import _core
 from ._errors import InputError
+from ._plans import Plan
 from ._settings import Setup
+from ._shapes import from_stored
 from ._types import Progress, packed
 
 _STRAY_POLICIES = ("ignore", "avoid", "inspect")
 
 
-def mesh_deflection(setup: Setup) -> float:
+def coarsest_mesh(setup: Setup) -> float:
     """The mesh must be much finer than the gap that the ball leaves between stem and wall."""
-    return min(0.05, 0.15 * (setup.probe.ball - setup.probe.stem) / 2)
+    return min(0.1, 0.15 * (setup.probe.ball - setup.probe.stem) / 2)
 
 
 def make_part(brep: bytes, setup: Setup, progress: Progress | None = None) -> "_core.Part":
     strays = _STRAY_POLICIES.index(setup.part.stray_faces)
-    return _core.make_part(brep, mesh_deflection(setup), strays, progress)
+    return _core.make_part(brep, coarsest_mesh(setup), strays, progress)
 
 
 def make_scene(
@@ -38,10 +40,25 @@ def make_scene(
             raise InputError("the plan names a face that its model does not have")
         by_face[np.array(faces, dtype=int) - 1] = allowance
     avoid = _STRAY_POLICIES.index("avoid")
-    meshed = tuple(_core.make_part(brep, mesh_deflection(setup), avoid, None) for brep in fixtures)
+    meshed = tuple(_core.make_part(brep, coarsest_mesh(setup), avoid, None) for brep in fixtures)
     boxes = [np.sort(fixture.box, axis=0) for fixture in setup.fixture if fixture.box]
     probe, machine = setup.probe, setup.machine
     spindle = (machine.spindle or 0) / 2, machine.spindle_height or 0
     sizes = probe.ball / 2, probe.stem / 2, probe.body / 2, probe.stylus, *spindle
     height = math.nan if table is None else table
     return _core.make_scene(part, packed(by_face), meshed, packed(boxes), height, sizes)
+
+
+def keep_scene(plan: Plan, scene: "_core.Scene") -> None:
+    """Spares the simulation that usually follows from meshing the part again."""
+    vars(plan)["_scene"] = scene
+
+
+def nominal_scene(plan: Plan) -> "_core.Scene":
+    """The part as designed, with its stock. A kept scene is used once, to free its memory."""
+    kept: _core.Scene | None = vars(plan).pop("_scene", None)
+    if kept is not None:
+        return kept
+    stock = [(feature.faces, feature.stock) for feature in plan.features]
+    part, fixtures = make_part(from_stored(plan.model), plan.setup), map(from_stored, plan.fixtures)
+    return make_scene(part, plan.setup, stock, fixtures, plan.table, plan.setup.part.stock)

@@ -35,10 +35,13 @@ class Shape:
     name: str
     brep: bytes
     mm_per_unit: float = 1.0
+    is_from_kernel: bool = False  # and so known to be readable, with faces
 
     def placed(self, placement: Array) -> bytes:
         """Its BREP in mm, moved by a 4x4 matrix."""
         matrix = placement @ np.diag([*[self.mm_per_unit] * 3, 1.0])
+        if self.is_from_kernel and np.array_equal(matrix, np.eye(4)):
+            return self.brep
         try:
             brep, face_count, _ = _core.transform(self.brep, packed(matrix))
         except InputError as error:
@@ -96,7 +99,7 @@ def read_shape(path: Path, unit: str | None) -> Shape:
         raise InputError(f"{path} has no faces")
     if not has_unit and unit is None:
         raise InputError(f"{path} does not name its length unit: give part.unit in the set-up")
-    return Shape(path.name, brep, 1.0 if has_unit else MM_PER_UNIT[unit or "mm"])
+    return Shape(path.name, brep, 1.0 if has_unit else MM_PER_UNIT[unit or "mm"], True)
 
 
 def shape_from(source: Any, unit: str | None = None) -> Shape:

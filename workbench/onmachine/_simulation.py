@@ -13,11 +13,11 @@ from ._errors import InputError
 from ._files import write_files
 from ._nc.blocks import LineError
 from ._nc.interpreter import Interpreter
-from ._nc.mill import Collision, SimulatedMill, Stretch
+from ._nc.mill import Collision, SimulatedMill
 from ._nc.writer import log_name, write_program
 from ._plans import Plan, as_plan
 from ._records import build
-from ._scenes import make_part, make_scene
+from ._scenes import make_part, make_scene, nominal_scene
 from ._shapes import from_stored, shape_from
 from ._types import PathLike, Vector
 
@@ -36,7 +36,6 @@ class Run:
     travel: float
     log_name: str
     log: str = field(repr=False)
-    _path: Sequence[Stretch] = field(repr=False)
 
     def summary(self) -> str:
         minutes, seconds = divmod(round(self.seconds), 60)
@@ -65,11 +64,9 @@ class _Faults:
 
 
 def _scene_for(plan: Plan, as_built: Any) -> "_core.Scene":
-    fixtures = map(from_stored, plan.fixtures)
     if as_built is None:
-        stock = [(feature.faces, feature.stock) for feature in plan.features]
-        part = make_part(from_stored(plan.model), plan.setup)
-        return make_scene(part, plan.setup, stock, fixtures, plan.table, plan.setup.part.stock)
+        return nominal_scene(plan)
+    fixtures = map(from_stored, plan.fixtures)
     brep = shape_from(as_built, plan.setup.part.unit).placed(np.array(plan.placement))
     return make_scene(make_part(brep, plan.setup), plan.setup, [], fixtures, plan.table)
 
@@ -132,4 +129,4 @@ def simulate(
     name, lines = next(iter(interpreter.logs.items()), ("", []))
     log = "".join(f"{text}\n" for text in lines)
     name = Path(name).name.strip(".") or log_name(plan)
-    return Run(outcome, cause, line, mill.seconds, mill.travel, name, log, mill.path)
+    return Run(outcome, cause, line, mill.seconds, mill.travel, name, log)

@@ -14,10 +14,14 @@ class NcError(Exception):
 
 
 class Parameters(Protocol):
+    local: dict[Key, float]  # those of the subroutine that is running
+
     def read(self, key: Key) -> float: ...
 
 
 Value = Callable[[Parameters], float]
+
+_LAST_LOCAL = 30
 
 # LinuxCNC's margin for EQ and NE.
 _EQUAL = 1e-4
@@ -50,10 +54,23 @@ _FUNCTIONS: dict[str, Callable[[float], float]] = {
     "cos": lambda degrees: math.cos(math.radians(degrees)),
 }
 
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)")
+_DIGITS = r"[-+]?(?:\d+\.?\d*|\.\d+)"
+_NUMBER = re.compile(rf"({_DIGITS})|\[({_DIGITS})\]")
+_INDEX = re.compile(r"\d+(?![\d.])")
 _NAME = re.compile(r"<([^>]+)>")
 _OPERATOR = re.compile("|".join(map(re.escape, _OPERATORS)))
 _FUNCTION = re.compile(f"({'|'.join(_FUNCTIONS)})(?=\\[)")
+
+
+def is_local(key: Key) -> bool:
+    return key <= _LAST_LOCAL if isinstance(key, int) else key[0] != "_"
+
+
+def _parameter(key: Key) -> Value:
+    """Reading arguments is most of what a program does, so they are looked up directly."""
+    if isinstance(key, int) and is_local(key):
+        return lambda parameters: parameters.local.get(key, 0.0)
+    return operator.methodcaller("read", key)
 
 
 def _combined(operation: Callable[[float, float], float], left: Value, right: Value) -> Value:
@@ -81,17 +98,22 @@ class Scanner:
             self.at = found.end()
         return found
 
+    def _fixed_key(self) -> Key | None:
+        if named := self.match(_NAME):
+            return named[1]
+        index = self.match(_INDEX)
+        return int(index[0]) if index else None
+
     def key(self) -> Callable[[Parameters], Key]:
         """What follows a #."""
-        if named := self.match(_NAME):
-            name = named[1]
-            return lambda _: name
+        if (fixed := self._fixed_key()) is not None:
+            return lambda _: fixed
         index = self.value()
         return lambda parameters: round(index(parameters))
 
     def value(self) -> Value:
         if found := self.match(_NUMBER):
-            constant = float(found[0])
+            constant = float(found[1] or found[2])
             return lambda _: constant
         if self.take("["):
             inner = self._expression(1)
@@ -99,6 +121,8 @@ class Scanner:
                 raise NcError(f"expected ] at {self.rest!r:.30}")
             return inner
         if self.take("#"):
+            if (fixed := self._fixed_key()) is not None:
+                return _parameter(fixed)
             key = self.key()
             return lambda parameters: parameters.read(key(parameters))
         if self.take("-"):

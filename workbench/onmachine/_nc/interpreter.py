@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from .blocks import Block, LineError, parse_program
-from .expressions import Key, NcError
+from .expressions import Key, NcError, is_local
 
-_LOCALS = 30
 _DEEPEST_CALL = 9
 _MOST_STEPS_PER_BLOCK = 500
 _ACTIVE_COMMENT = re.compile(r"\s*(log|logopen|logappend|logclose|abort)(?:,(.*))?$", re.IGNORECASE)
@@ -40,6 +39,9 @@ class Interpreter:
     _subroutines: dict[str, int] = field(default_factory=dict)
     _at: int = 0
 
+    def __post_init__(self) -> None:
+        self.local = self._frames[-1].values
+
     @property
     def main_line(self) -> int:
         """The line of the main program that is being run."""
@@ -51,12 +53,8 @@ class Interpreter:
         """The first argument of that line's call, which in our programs is the point."""
         return self._frames[1].values.get(1) if len(self._frames) > 1 else None
 
-    def _scope(self, key: Key) -> dict[Key, float]:
-        is_local = key <= _LOCALS if isinstance(key, int) else key[0] != "_"
-        return self._frames[-1].values if is_local else self._globals
-
     def read(self, key: Key) -> float:
-        value = self._scope(key).get(key)
+        value = self.local.get(key, self._globals.get(key))
         if value is None:
             value = self.mill.system_parameter(key)
         if value is None and (isinstance(key, str) or key > 5000):
@@ -104,11 +102,13 @@ class Interpreter:
                 if len(self._frames) > _DEEPEST_CALL:
                     raise NcError("subroutines are nested too deeply")
                 arguments = [value(self) for value in block.arguments]
-                self._frames.append(_Frame(at, dict(enumerate(arguments, 1))))
+                self.local = dict(enumerate(arguments, 1))
+                self._frames.append(_Frame(at, self.local))
                 return self._subroutines[block.label]
             case "endsub" | "return":
                 if len(self._frames) == 1:
                     raise NcError("return outside a subroutine")
+                self.local = self._frames[-2].values
                 return self._frames.pop().call
             case "sub":
                 self._subroutines[block.label] = at
@@ -125,15 +125,19 @@ class Interpreter:
                 return block.partner - 1
         return at
 
+    def _assign(self, assignments: list[tuple[Key, float]]) -> None:
+        for key, value in assignments:
+            if self.mill.system_parameter(key) is not None or (isinstance(key, int) and key > 5000):
+                raise NcError(f"setting parameter #{key} is not simulated")
+            (self.local if is_local(key) else self._globals)[key] = float(value)
+
     def _step(self, block: Block) -> bool:
         if block.keyword:
             self._at = self._follow(block)
             return True
-        words = [(letter, value(self)) for letter, value in block.words]
-        for key, value in [(key(self), value(self)) for key, value in block.assignments]:
-            if self.mill.system_parameter(key) is not None or (isinstance(key, int) and key > 5000):
-                raise NcError(f"setting parameter #{key} is not simulated")
-            self._scope(key)[key] = float(value)
+        words = [(letter, value(self)) for letter, value in block.words] if block.words else None
+        if block.assignments:
+            self._assign([(key(self), value(self)) for key, value in block.assignments])
         if block.comment:
             self._act_on_comment(block.comment)
         return self.mill.obey(words) if words else True

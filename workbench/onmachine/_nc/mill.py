@@ -4,8 +4,6 @@ It starts as the worst last job would leave it: in inches, incremental, with the
 no length offset and another work offset. A program that does not set its own modes fails here.
 """
 
-from typing import NamedTuple
-
 from .. import _core
 from .._plans import Plan
 from .._types import Vector
@@ -26,6 +24,7 @@ _WORK_OFFSETS = (54, 55, 56, 57, 58, 59, 59.1, 59.2, 59.3)
 _MOTIONS = (0, 1, 38.2, 38.3)
 _HARMLESS_G = (4, 17, 40, 61, 61.1, 64, 92.1, 92.2, 92.3, 94)
 _HARMLESS_M = (0, 1, 7, 8, 9, 62, 63, 64, 65, *range(100, 200))
+_LETTERS = frozenset("xyzfthspqn")
 _RAPID = 10_000.0
 _USUAL_TOOL_LENGTH = 120.0
 
@@ -34,34 +33,26 @@ class Collision(Exception):
     pass
 
 
-class Stretch(NamedTuple):
-    """A move that was made: where the ball's centre ended, and the feed in mm/min."""
-
-    to: Vector
-    feed: float
-
-
 class SimulatedMill:
     def __init__(self, plan: Plan, machine: "_core.Machine", start: Vector) -> None:
         self._setup, self._machine = plan.setup, machine
         self.centre, self.seconds, self.travel = start, 0.0, 0.0
-        self.path = [Stretch(start, 0.0)]
         self.last_met = ""
         self._scale, self._incremental, self._spinning = 25.4, True, True
         self._work_offset: float | None = None
         self._motion: float | None = None
-        self._feed, self._chosen_tool, self._tool, self._length_of = 0.0, 0.0, 0.0, 0.0
+        self._feed, self._chosen_tool, self._tool = 0.0, 0.0, 0.0
+        self._use_length_of(0)
         self._trigger, self._tripped = start, False
 
-    def _centre_rise(self) -> float:
-        """From the programmed point to the ball's centre."""
+    def _use_length_of(self, tool: float) -> None:
+        """Sets the way from the programmed point to the ball's centre."""
         probe, length = self._setup.probe, self._setup.machine.tool_length
-        if self._length_of == probe.tool:
-            return probe.centre_rise
-        return probe.centre_rise - (_USUAL_TOOL_LENGTH if length is None else length)
+        missing = _USUAL_TOOL_LENGTH if length is None else length
+        self._rise = (0.0, 0.0, probe.centre_rise - (0 if tool == probe.tool else missing))
 
     def _programmed(self, centre: Vector, axis: int) -> float:
-        return (centre[axis] - (axis == 2) * self._centre_rise()) / self._scale
+        return (centre[axis] - self._rise[axis]) / self._scale
 
     def system_parameter(self, key: Key) -> float | None:
         if isinstance(key, str):
@@ -70,13 +61,13 @@ class SimulatedMill:
             return self._programmed(self._trigger, key - 5061)
         if 5420 <= key <= 5422:
             return self._programmed(self.centre, key - 5420)
-        return {5070: float(self._tripped), 5210: 0.0, 5400: self._tool}.get(key)
+        return float(self._tripped) if key == 5070 else {5210: 0.0, 5400: self._tool}.get(key)
 
     def obey(self, words: list[tuple[str, float]]) -> bool:
         g_codes = [round(value, 1) for letter, value in words if letter == "g"]
         m_codes = [value for letter, value in words if letter == "m"]
         values = {letter: value for letter, value in words if letter not in "gm"}
-        if unknown := values.keys() - set("xyzfthspqn"):
+        if unknown := values.keys() - _LETTERS:
             raise NcError(f"the {min(unknown).upper()} word is not simulated")
         self._chosen_tool = values.get("t", self._chosen_tool)
         for code in m_codes:
@@ -84,7 +75,7 @@ class SimulatedMill:
         for code in g_codes:
             self._obey_g(code, values)
         self._feed = values.get("f", self._feed)
-        if values.keys() & set("xyz"):
+        if "x" in values or "y" in values or "z" in values:
             self._move(values)
         return 2 not in m_codes and 30 not in m_codes
 
@@ -103,7 +94,7 @@ class SimulatedMill:
         elif code in (90, 91):
             self._incremental = code == 91
         elif code in (43, 49):
-            self._length_of = values.get("h", self._tool) if code == 43 else 0
+            self._use_length_of(values.get("h", self._tool) if code == 43 else 0)
         elif code in _WORK_OFFSETS:
             self._work_offset = code
         elif code not in _HARMLESS_G:
@@ -124,21 +115,19 @@ class SimulatedMill:
 
     def _move(self, values: dict[str, float]) -> None:
         self._check_ready()
-        x, y, z = self.centre
-        target = [x, y, z]
+        target = list(self.centre)
         for axis, letter in enumerate("xyz"):
             if letter in values:
-                zero = target[axis] if self._incremental else (axis == 2) * self._centre_rise()
+                zero = target[axis] if self._incremental else self._rise[axis]
                 target[axis] = zero + values[letter] * self._scale
-        if not all(abs(value) < 1e6 for value in target):
+        x, y, z = target
+        if not abs(x) + abs(y) + abs(z) < 1e6:
             raise NcError("the move goes beyond any machine's travel")
         feed = _RAPID if self._motion == 0 else self._feed * self._scale
         guarded, start = self._motion in (38.2, 38.3), self.centre
-        x, y, z = target
         crash, met, tripped, trigger, self.centre, self.seconds, self.travel = _core.move(
             self._machine, (x, y, z), feed / 60, guarded
         )
-        self.path.append(Stretch(self.centre, feed))
         if crash:
             raise Collision(_CRASHES[crash].format(_THINGS[met]))
         if guarded:

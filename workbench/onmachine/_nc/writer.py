@@ -21,8 +21,8 @@ _TINY = 0.005
 
 def number(value: float, decimals: int) -> str:
     """Always with a point and never with an exponent or a negative zero."""
-    text = f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0")
-    return text + "0" if text.endswith(".") else text
+    text = f"{value:.{decimals}f}".rstrip("0")
+    return "0.0" if text == "-0." else text + "0" if text[-1] == "." else text
 
 
 def plain_text(text: str) -> str:
