@@ -17,6 +17,9 @@
 /* An iteration on an exact surface has settled: a thousandth of the 0.1 um that programs carry. */
 #define OM_SETTLED 1e-7
 
+/* Nothing on a machine lies a hundred kilometres from its work zero. */
+#define OM_FARTHEST 1e8
+
 /* The widest turn between neighbouring facets. The chord error is what bounds a mesh's accuracy;
  * this only keeps the smallest holes round. */
 #define OM_MESH_ANGLE 0.5

@@ -79,6 +79,21 @@ static bool assign_roles(om_context *context, om_model *model, om_stray_policy s
     return true;
 }
 
+/* A face that has lost its boundary has a box without end. */
+static bool check_bounded(om_context *context, const om_model *model)
+{
+    for (int i = 0; i < model->face_count; i++) {
+        const om_face *face = &model->faces[i];
+        double farthest = om_max(om_length(face->box.low), om_length(face->box.high));
+        for (int k = 0; k < face->node_count; k++)
+            farthest = om_max(farthest, om_length(face->nodes[k]));
+        if (model->roles[i] != OM_FACE_IGNORED && !(farthest < OM_FARTHEST))
+            return om_fail(context, OM_BAD_INPUT, "Face%d has no bounds: repair the model in CAD",
+                           i + 1);
+    }
+    return true;
+}
+
 static bool mesh(om_context *context, om_model *model, double coarsest)
 {
     om_box box;
@@ -103,7 +118,8 @@ om_model *om_model_create(om_context *context, om_shape *shape, double coarsest,
         om_occt_sew_loose_faces(context, shape, OM_SEWING_GAP) && mesh(context, model, coarsest) &&
         read_faces(context, model)) {
         connect_edges(model);
-        if (assign_roles(context, model, strays) && om_orient_faces(context, model))
+        if (assign_roles(context, model, strays) && check_bounded(context, model) &&
+            om_orient_faces(context, model))
             return model;
     }
     om_model_free(model);

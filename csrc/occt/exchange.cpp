@@ -3,6 +3,8 @@
 #include <BRep_Builder.hxx>
 #include <IGESControl_Controller.hxx>
 #include <IGESControl_Reader.hxx>
+#include <Interface_Check.hxx>
+#include <Interface_InterfaceModel.hxx>
 #include <Interface_Static.hxx>
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
@@ -52,9 +54,23 @@ class ReadingSettings
     int unit, curves;
 };
 
+// The kernel would carry on without the faces concerned. Files that are sound apart from their
+// colours or annotation, or that merely bend the schema, are let through.
+bool has_lost_geometry(const Interface_InterfaceModel &model)
+{
+    if (!model.GlobalCheck()->HasFailed())
+        return false;
+    for (int i = 1; i <= model.NbEntities(); i++)
+        if (model.IsErrorEntity(i) &&
+            (model.Value(i)->IsKind("StepShape_TopologicalRepresentationItem") ||
+             model.Value(i)->IsKind("StepGeom_GeometricRepresentationItem")))
+            return true;
+    return false;
+}
+
 TopoDS_Shape transfer(XSControl_Reader &reader, const char *path)
 {
-    if (reader.ReadFile(path) != IFSelect_RetDone)
+    if (reader.ReadFile(path) != IFSelect_RetDone || has_lost_geometry(*reader.Model()))
         throw std::runtime_error("its text is damaged");
     reader.TransferRoots();
     return reader.OneShape();

@@ -170,6 +170,21 @@ om_uv om_chart_place(const om_chart *chart, om_patch patch, om_vec point)
     return (om_uv){wrapped(polar.u - chart->start.u) * chart->scale.u, profile * chart->scale.v};
 }
 
+om_box om_chart_bounds(const om_chart *chart)
+{
+    om_box box = om_empty_box();
+    for (int k = 0; k < chart->feature->face_count; k++) {
+        int index = chart->feature->faces[k];
+        const om_face *face = &chart->model->faces[index];
+        for (int i = 0; i < 3 * face->triangle_count; i++) {
+            om_vec corner = face->nodes[face->triangles[i / 3][i % 3]];
+            om_uv place = om_chart_place(chart, (om_patch){index, i / 3}, corner);
+            box = om_box_with(box, (om_vec){place.u, place.v, 0});
+        }
+    }
+    return box;
+}
+
 bool om_chart_point(const om_chart *chart, om_uv place, om_vec *point)
 {
     const om_surface *surface = &chart->feature->surface;

@@ -20,6 +20,9 @@ om_chart om_chart_of(const om_model *model, const om_feature *feature);
 /* For a point on or near the given triangle. */
 om_uv om_chart_place(const om_chart *chart, om_patch patch, om_vec point);
 
+/* The feature's extent, with u as X and v as Y. */
+om_box om_chart_bounds(const om_chart *chart);
+
 /* The point of the untrimmed surface; false where it has none. */
 bool om_chart_point(const om_chart *chart, om_uv place, om_vec *point);
 

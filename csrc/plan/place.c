@@ -123,15 +123,23 @@ static void place_hammersley(attempt *a)
     }
 }
 
+/* The middle of cell i of n, drawn in where the outer ones would fall inside the margin. */
+static double grid_line(double low, double high, int i, int n, double margin)
+{
+    double inset = om_min(om_max((high - low) / (2 * n), 1.05 * margin), (high - low) / 2);
+    return low + inset + (n > 1 ? (high - low - 2 * inset) * i / (n - 1) : 0);
+}
+
 /* Sections are lines of constant v: circles on a bore, rows on a plane. */
 static void place_grid(attempt *a, int sections)
 {
     const om_chart *chart = &a->cloud->chart;
+    om_box bounds = om_chart_bounds(chart);
     int per_section = a->wanted / sections;
     for (int i = 0; i < a->wanted; i++) {
         int row = i / per_section, column = i % per_section;
-        om_uv place = {a->low.u + a->size.u * (column + 0.5) / per_section,
-                       a->low.v + a->size.v * (row + 0.5) / sections};
+        om_uv place = {grid_line(bounds.low.x, bounds.high.x, column, per_section, a->margin),
+                       grid_line(bounds.low.y, bounds.high.y, row, sections, a->margin)};
         if (chart->goes_round)
             place.u = 2 * OM_PI * chart->scale.u * column / per_section;
         om_vec point;

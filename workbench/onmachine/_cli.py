@@ -39,7 +39,9 @@ def _parser() -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         added.add_argument("--json", action="store_true", help="print JSON alone")
         if writes:
-            added.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"for {writes}")
+            added.add_argument(
+                "--out", type=Path, required=True, metavar="DIR", help=f"for {writes}"
+            )
         return added
 
     plan = command("plan", "plan an inspection and write its program", "program.ngc and plan.json")
@@ -52,11 +54,31 @@ def _parser() -> argparse.ArgumentParser:
     add = simulate.add_argument
     add("--program", type=Path, metavar="NC", help="default: program.ngc beside the plan")
     add("--as-built", type=Path, metavar="PART", help="the real part, in the model's frame")
-    add("--shift", type=float, nargs=3, default=(0, 0, 0), metavar=("X", "Y", "Z"), help="of the part, mm")
+    add(
+        "--shift",
+        type=float,
+        nargs=3,
+        default=(0, 0, 0),
+        metavar=("X", "Y", "Z"),
+        help="of the part, mm",
+    )
     add("--turn", type=float, default=0.0, metavar="DEGREES", help="of the part about Z")
-    add("--eccentricity", type=float, nargs=2, default=(0, 0), metavar=("X", "Y"), help="of the ball, mm")
+    add(
+        "--eccentricity",
+        type=float,
+        nargs=2,
+        default=(0, 0),
+        metavar=("X", "Y"),
+        help="of the ball, mm",
+    )
     add("--pretravel", type=float, default=0.0, metavar="MM", help="bending before the trip")
-    add("--lobing", type=float, default=0.0, metavar="MM", help="three-lobed swing of the pre-travel")
+    add(
+        "--lobing",
+        type=float,
+        default=0.0,
+        metavar="MM",
+        help="three-lobed swing of the pre-travel",
+    )
     add("--delay-ms", type=float, default=0.0, metavar="MS", help="of the probe's signal")
     add("--noise", type=float, default=0.0, metavar="MM", help="standard deviation of a touch")
     add("--seed", type=int, default=1, help="of the noise")
@@ -64,7 +86,9 @@ def _parser() -> argparse.ArgumentParser:
     evaluate = command("evaluate", "judge the part from the log", "the report, JSON and CSV")
     evaluate.add_argument("plan", type=Path, help="plan.json")
     evaluate.add_argument("logs", type=Path, nargs="+", metavar="log", help="later logs overrule")
-    evaluate.add_argument("--align", choices=("none", "best-fit"), default="none", help="default: none")
+    evaluate.add_argument(
+        "--align", choices=("none", "best-fit"), default="none", help="default: none"
+    )
 
     export = command("export", "write a plan's program again, or for some points", "the program")
     export.add_argument("plan", type=Path, help="plan.json")

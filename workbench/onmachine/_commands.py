@@ -79,7 +79,7 @@ def _simulate(options: Namespace) -> _Outcome:
     plan = load_plan(options.plan)
     path = options.program or options.plan.with_name(program_name(plan))
     exists = options.program is not None or path.exists()
-    names = "as_built shift turn eccentricity pretravel lobing delay_ms noise seed".split()  # noqa: SIM905
+    names = "as_built shift turn eccentricity pretravel lobing delay_ms noise seed".split()
     faults = {name: getattr(options, name) for name in names}
     run = simulate(plan, program=read_text(path) if exists else None, **faults)
     log = run.save(options.out) if run.log else None

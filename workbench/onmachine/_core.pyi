@@ -92,7 +92,14 @@ def best_fit(points: bytes, normals: bytes, deviations: bytes, /) -> tuple[Vecto
     """The shift of the work zero, the rotation vector about it, and the residuals."""
 
 def render(
-    part: Part, corner: Vector, right: Vector, down: Vector, pixel: float, width: int, height: int, /
+    part: Part,
+    corner: Vector,
+    right: Vector,
+    down: Vector,
+    pixel: float,
+    width: int,
+    height: int,
+    /,
 ) -> Array:
     """For each pixel: face (0 for none), depth and normal."""
 

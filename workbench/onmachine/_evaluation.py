@@ -40,7 +40,9 @@ def log_texts(logs: PathLike | Run | Iterable[PathLike | Run]) -> list[tuple[str
     """Each log's name and text."""
     sources = [logs] if isinstance(logs, str | os.PathLike | Run) else list(logs)
     return [
-        (f"{log.log_name} (simulated)", log.log) if isinstance(log, Run) else (str(log), read_text(log))
+        (f"{log.log_name} (simulated)", log.log)
+        if isinstance(log, Run)
+        else (str(log), read_text(log))
         for log in sources
     ]
 
@@ -114,7 +116,9 @@ def evaluate_texts(plan: Plan, logs: Sequence[tuple[str, str]], align: str) -> R
     features = []
     for feature in (feature for feature in plan.features if feature.placed):
         rows = rows_of[feature.id]
-        features.append(judge_feature(feature, centres[rows], normals[rows], deviations[rows], radius))
+        features.append(
+            judge_feature(feature, centres[rows], normals[rows], deviations[rows], radius)
+        )
         if (wild := wild_point(deviations[rows], feature.tolerance)) is not None:
             notes.append(
                 f"Point {points[rows[wild]].id} stands far from the rest of {feature.name}. "
@@ -136,7 +140,9 @@ def evaluate_texts(plan: Plan, logs: Sequence[tuple[str, str]], align: str) -> R
         features=tuple(features),
         points=tuple(
             _point_result(plan, point, centre - radius * normal, float(deviation))
-            for point, centre, normal, deviation in zip(points, centres, normals, deviations, strict=True)
+            for point, centre, normal, deviation in zip(
+                points, centres, normals, deviations, strict=True
+            )
         ),
         plan=plan,
     )

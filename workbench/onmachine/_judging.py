@@ -23,9 +23,13 @@ def _are_opposed(surface: Surface, normals: Array) -> bool:
     return surface.kind == "sphere" and bool(np.linalg.norm(mean) < 1.2 * _OPPOSED)
 
 
-def _with_fit(result: FeatureResult, centres: Array, normals: Array, radius: float) -> FeatureResult:
+def _with_fit(
+    result: FeatureResult, centres: Array, normals: Array, radius: float
+) -> FeatureResult:
     nominal = result.nominal
-    surface, hold, unknowns, residuals = _core.fit_to_nominal(nominal.to_core(), packed(centres), radius)
+    surface, hold, unknowns, residuals = _core.fit_to_nominal(
+        nominal.to_core(), packed(centres), radius
+    )
     fit, held = Surface.from_core(surface), get_args(Held)[hold]
     if held == "all":
         return replace(result, held=held)

@@ -63,7 +63,9 @@ def _render(part: "_core.Part", results: Results, axes: Array) -> tuple[Array, A
     samples = samples[np.argsort(samples[:, 3], kind="stable")]
     rows, columns = np.nonzero(on_part)
     places = (corner + np.column_stack([columns * pixel, rows * pixel, depth[on_part]])) @ axes
-    shares = _core.spread_values(packed(samples), packed(np.column_stack([places, groups[on_part]])))
+    shares = _core.spread_values(
+        packed(samples), packed(np.column_stack([places, groups[on_part]]))
+    )
 
     colours = np.where(np.isnan(shares)[:, None], _UNMEASURED, _COLOURS((shares + 1) / 2)[:, :3])
     light = np.array([-0.3, -0.45, -0.84]) @ axes
@@ -90,7 +92,9 @@ def picture_png(results: Results) -> bytes:
         panel.imshow(image)
         size = 5 if len(results.points) < 400 else 1.5
         panel.scatter(*dots[np.abs(dots[:, 2]) <= 1, :2].T, s=size, c="#222", linewidths=0)
-        panel.scatter(*dots[np.abs(dots[:, 2]) > 1, :2].T, s=3 * size, c="w", edgecolors="k", linewidths=0.4)
+        panel.scatter(
+            *dots[np.abs(dots[:, 2]) > 1, :2].T, s=3 * size, c="w", edgecolors="k", linewidths=0.4
+        )
         panel.set_title(title, fontsize=9, pad=2)
         panel.axis("off")
 

@@ -23,7 +23,8 @@ from ._types import Array, PathLike, Progress, Vector, packed, vector
 # By om_face_role.
 _ROLE_NOTES = {
     1: "Stray faces outside the solid are avoided, but not measured: {}.",
-    2: 'Stray faces outside the solid are taken to be no material: {}. If they are, set part.stray_faces = "avoid".',
+    2: "Stray faces outside the solid are not taken for material: {}. "
+    'If they are material, set part.stray_faces = "avoid".',
     3: "Faces that could not be meshed are not measured, and their whole boxes are avoided: {}.",
 }
 

@@ -139,7 +139,8 @@ def _unknown_key(kind: Any, key: str, where: str) -> InputError:
 def _record_reader(kind: Any) -> _Reader:
     hints = typing.get_type_hints(kind, include_extras=True)
     readers = {name: _reader_for(hint) for name, hint in hints.items()}
-    required = [f.name for f in dataclasses.fields(kind) if f.default is dataclasses.MISSING]
+    # With neither a default nor a factory, both are the same marker.
+    required = [f.name for f in dataclasses.fields(kind) if f.default is f.default_factory]
 
     def read(value: Any, where: str) -> Any:
         if not isinstance(value, Mapping):

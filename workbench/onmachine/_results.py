@@ -57,7 +57,7 @@ class FeatureResult:
 
 @dataclass(frozen=True)
 class Alignment:
-    """How the part sat: turned about the work zero by a rotation vector in degrees, then shifted."""
+    """How the part sat: turned about the work zero (a rotation vector, degrees), then shifted."""
 
     method: Literal["none", "best-fit"]
     shift: Vector = (0.0, 0.0, 0.0)
@@ -137,8 +137,8 @@ def findings(results: Results) -> list[str]:
         )
     if results.unmeasured_features:
         lines.append(
-            f"The verdict does not cover the {len(results.unmeasured_features)} of the model's "
-            f"{len(results.plan.features)} features that the plan does not measure."
+            f"Not measured, and so not covered by the verdict: {len(results.unmeasured_features)} "
+            f"of the model's {len(results.plan.features)} features."
         )
     return lines
 

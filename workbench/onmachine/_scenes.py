@@ -33,7 +33,7 @@ def make_scene(
     table: float | None,
     usual_stock: float = 0.0,
 ) -> "_core.Scene":
-    """`stock` pairs faces with their allowance. Without a table's height, the lowest thing has it."""
+    """`stock` pairs faces with their allowance. The table is by default under the lowest thing."""
     by_face = np.full(len(_core.describe(part)[1]), usual_stock)
     for faces, allowance in stock:
         if not all(1 <= face <= len(by_face) for face in faces):

@@ -1,7 +1,7 @@
 """The set-up: what docs/setup.md describes, as the TOML file's sections and keys."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ._errors import InputError
@@ -111,12 +111,12 @@ class FixtureSettings:
 
 @dataclass(frozen=True)
 class Setup:
-    part: PartSettings = PartSettings()
-    probe: ProbeSettings = ProbeSettings()
-    inspect: InspectSettings = InspectSettings()
-    route: RouteSettings = RouteSettings()
-    program: ProgramSettings = ProgramSettings()
-    machine: MachineSettings = MachineSettings()
+    part: PartSettings = field(default_factory=PartSettings)
+    probe: ProbeSettings = field(default_factory=ProbeSettings)
+    inspect: InspectSettings = field(default_factory=InspectSettings)
+    route: RouteSettings = field(default_factory=RouteSettings)
+    program: ProgramSettings = field(default_factory=ProgramSettings)
+    machine: MachineSettings = field(default_factory=MachineSettings)
     feature: tuple[FeatureSettings, ...] = ()
     fixture: tuple[FixtureSettings, ...] = ()
 

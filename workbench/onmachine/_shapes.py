@@ -29,6 +29,12 @@ _UP = {
     "-X": ((0, 0, 1), (0, 1, 0), (-1, 0, 0)),
 }
 
+# The STEP records that a solid is made of, as opposed to its colours and annotation.
+_GEOMETRY = re.compile(
+    r"(?!.*(STYLE|ANNOTATION|TESSELLATED|FONT))"
+    r".*(BREP|SHELL|FACE|BOUND|LOOP|EDGE|VERTEX|CURVE|LINE|CIRCLE|ELLIPSE|PLANE|AXIS|VECTOR).*"
+)
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -77,6 +83,22 @@ def _format_of(path: Path, text: str) -> str:
     return kind
 
 
+def _lost_records(text: str) -> set[str]:
+    defined = re.findall(r"#(\d+)\s*=\s*[\w!]*\s*\(", text)
+    return set(re.findall(r"#(\d+)", text)).difference(defined)
+
+
+def _check_references(path: Path, text: str) -> None:
+    """The kernel can crash on geometry that refers to a STEP record which is not there."""
+    if not _lost_records(text):
+        return
+    text = re.sub(r"'[^']*'|/\*.*?\*/|\n", "", text, flags=re.DOTALL)
+    lost = _lost_records(text)
+    for kind, body in re.findall(r"=[\s(]*(\w+)([^;]*)", text):
+        if _GEOMETRY.fullmatch(kind) and (named := lost & set(re.findall(r"#(\d+)", body))):
+            raise InputError(f"{path} is damaged: record #{min(named)} is missing")
+
+
 def _read_with_kernel(text: str, is_iges: bool) -> tuple[bytes, int, bool]:
     """Through a plain copy: the kernel takes neither other encodings nor every file name."""
     with tempfile.TemporaryDirectory() as folder:
@@ -91,6 +113,8 @@ def read_shape(path: Path, unit: str | None) -> Shape:
     kind = _format_of(path, text)
     if kind == "BREP":
         return Shape(path.name, text.encode(errors="replace"), MM_PER_UNIT[unit or "mm"])
+    if kind == "STEP":
+        _check_references(path, text)
     try:
         brep, face_count, has_unit = _read_with_kernel(text, kind == "IGES")
     except InputError as error:
@@ -104,6 +128,8 @@ def read_shape(path: Path, unit: str | None) -> Shape:
 
 def shape_from(source: Any, unit: str | None = None) -> Shape:
     """From a file's path, or from a FreeCAD shape with its placement."""
+    if isinstance(source, Shape):
+        return source
     if isinstance(source, str | os.PathLike):
         return read_shape(Path(source), unit)
     if not hasattr(source, "exportBrepToString"):

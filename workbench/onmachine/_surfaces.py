@@ -28,9 +28,13 @@ class Surface:
     @staticmethod
     def from_core(surface: "_core.Surface") -> "Surface":
         kind, origin, axis, radius, tube, half_angle, inside = surface
-        diameter, tube_diameter, angle = vector((2 * radius, 2 * tube, math.degrees(2 * half_angle)))
+        diameter, tube_diameter, angle = vector(
+            (2 * radius, 2 * tube, math.degrees(2 * half_angle))
+        )
         direction = vector(axis, 12)
-        return Surface(KINDS[kind], inside, vector(origin), direction, diameter, tube_diameter, angle)
+        return Surface(
+            KINDS[kind], inside, vector(origin), direction, diameter, tube_diameter, angle
+        )
 
     def to_core(self) -> "_core.Surface":
         sizes = self.diameter / 2, self.tube_diameter / 2, math.radians(self.angle / 2)
@@ -51,7 +55,9 @@ class Surface:
             return replace(self, tube_diameter=self.tube_diameter + growth)
         if self.kind == "freeform":
             return self
-        return replace(self, diameter=self.diameter + growth / math.cos(math.radians(self.angle / 2)))
+        return replace(
+            self, diameter=self.diameter + growth / math.cos(math.radians(self.angle / 2))
+        )
 
     @property
     def title(self) -> str:

@@ -26,7 +26,9 @@ def points_csv(results: Results) -> str:
     rows = []
     for point in results.plan.points:
         result = found.get(point.id)
-        outcome = [*result.measured, result.deviation, result.verdict] if result else [*[None] * 4, "missing"]
+        outcome: Sequence[object] = [None, None, None, None, "missing"]
+        if result:
+            outcome = [*result.measured, result.deviation, result.verdict]
         rows.append([point.id, point.feature, point.face, *point.position, *point.normal, *outcome])
     normal = ["normal_x", "normal_y", "normal_z"]
     measured = [*_xyz("measured"), "deviation_mm", "verdict"]
@@ -35,7 +37,14 @@ def points_csv(results: Results) -> str:
 
 def features_csv(results: Results) -> str:
     figures = ["size", "size_error", "smallest", "largest", "range", "form", "tolerance"]
-    header = ["feature", "faces", "surface", "points", "nominal_size_mm", *(f"{f}_mm" for f in figures)]
+    header = [
+        "feature",
+        "faces",
+        "surface",
+        "points",
+        "nominal_size_mm",
+        *(f"{f}_mm" for f in figures),
+    ]
     rows = [
         [
             feature.id,

@@ -38,7 +38,7 @@ Move = Rise | Go | Touch
 
 
 def moves_for(plan: Plan, points: Sequence[Point]) -> Iterator[Move]:
-    """Where points are passed over, the way is by the safe height: each can be reached from above."""
+    """Past a point that is left out, the way is by the safe height: each is open from above."""
 
     def above(point: Point) -> Vector:
         x, y, _ = ball_at(plan, point, point.standoff)

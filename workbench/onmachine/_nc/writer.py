@@ -53,7 +53,9 @@ class _Writer:
     def heading(self, points: Sequence[Point]) -> str:
         plan, probe, part = self.plan, self.plan.setup.probe, self.plan.setup.part
         gauge = "bottom" if probe.gauge == "tip" else "centre"
-        origin = " ".join(f"{axis}{value:g}" for axis, value in zip("XYZ", part.origin, strict=True))
+        origin = " ".join(
+            f"{axis}{value:g}" for axis, value in zip("XYZ", part.origin, strict=True)
+        )
         paragraphs = [
             f"OnMachine inspection of {plan.name[:60]}",
             f"Plan {plan.id}: {len(points)} points in {self.units}",

@@ -1,0 +1,158 @@
+"""Runs inside FreeCAD's window: presses each toolbar button, answers the dialogs as a user would,
+and leaves screenshots and a record in the folder that ONMACHINE_GUI_OUT names."""
+
+import json
+import os
+import time
+import traceback
+from pathlib import Path
+
+import FreeCAD
+import FreeCADGui
+import Part
+from PySide import QtCore, QtGui
+
+import onmachine
+from freecad.onmachine import plan_of
+
+OUT = Path(os.environ["ONMACHINE_GUI_OUT"])
+EXAMPLES = Path(onmachine.__file__).with_name("resources") / "examples"
+window = FreeCADGui.getMainWindow()
+record = {"opened": []}
+
+
+class Browser(QtCore.QObject):
+    @QtCore.Slot(QtCore.QUrl)
+    def open(self, url):
+        record["opened"].append(url.toLocalFile())
+
+
+def settle(seconds=0.6):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        QtGui.QApplication.processEvents()
+        time.sleep(0.01)
+
+
+def screenshot(name):
+    settle()
+    QtGui.QApplication.primaryScreen().grabWindow(0).save(str(OUT / f"{name}.png"))
+
+
+def buttons():
+    return {a.text(): a for a in window.findChild(QtGui.QToolBar, "OnMachine").actions()}
+
+
+def press(title, choose=None, shot=None):
+    """Returns the texts of the message boxes that came up."""
+    said = []
+
+    def answer():
+        dialog = QtGui.QApplication.activeModalWidget()
+        if isinstance(dialog, QtGui.QFileDialog):
+            dialog.findChild(QtGui.QLineEdit, "fileNameEdit").setText(str(choose))
+            QtCore.QTimer.singleShot(0, dialog.accept)
+        elif isinstance(dialog, QtGui.QMessageBox):
+            said.append(f"{dialog.text()}\n{dialog.informativeText()}")
+            if shot:
+                screenshot(shot)
+            dialog.close()
+
+    timer = QtCore.QTimer(interval=200)
+    timer.timeout.connect(answer)
+    FreeCADGui.updateGui()
+    settle()
+    assert buttons()[title].isEnabled(), title
+    timer.start()
+    buttons()[title].trigger()
+    timer.stop()
+    return said
+
+
+def solid(name, shape, colour=(0.8, 0.8, 0.82)):
+    obj = FreeCAD.ActiveDocument.addObject("Part::Feature", name)
+    obj.Shape, obj.ViewObject.ShapeColor = shape, colour
+    return obj
+
+
+def path_pixels():
+    """How many pixels of the 3D view have the path's blue."""
+    FreeCADGui.ActiveDocument.ActiveView.saveImage(str(OUT / "view.png"), 500, 400, "White")
+    image = QtGui.QImage(str(OUT / "view.png"))
+    colours = (image.pixelColor(x, y) for x in range(500) for y in range(400))
+    return sum(colour.blue() > colour.red() + 90 for colour in colours)
+
+
+def start():
+    window.setGeometry(0, 0, 1400, 900)
+    FreeCADGui.activateWorkbench("OnMachineWorkbench")
+    record["commands"] = sorted(c for c in FreeCADGui.listCommands() if c.startswith("OnMachine_"))
+    record["icons"] = {title: not action.icon().isNull() for title, action in buttons().items()}
+    document = FreeCAD.newDocument("Job")
+    block = solid("Block", Part.read(str(EXAMPLES / "block.step")))
+    jaws = [Part.makeBox(120, 25, 28, FreeCAD.Vector(20, y, -20)) for y in (-25, 100)]
+    vice = solid("Vice", Part.makeCompound(jaws), (0.45, 0.45, 0.45))
+    document.recompute()
+    FreeCADGui.ActiveDocument.ActiveView.viewIsometric()
+    settle(1)
+    FreeCADGui.SendMsgToActiveView("ViewFit")
+    record["nothing selected"] = press("New inspection")
+    record["pixels before"] = path_pixels()
+    FreeCADGui.Selection.addSelection(block, "Face3")
+    FreeCADGui.Selection.addSelection(vice)
+    record["new"] = press("New inspection")
+    record["pixels after"] = path_pixels()
+    return document.Inspection
+
+
+def job(inspection):
+    document = inspection.Document
+    record["points"] = inspection.PointCount
+    record["fixtures"] = [obj.Name for obj in inspection.Fixtures]
+    record["plan"] = press("Plan", shot="plan")
+    record["simulate"] = press("Simulate", shot="simulate")
+    document.undo()
+    record["after undo"] = len(inspection.Group)
+    record["export"] = press("Export NC", OUT, "export")
+    record["export again"] = press("Export NC", OUT)
+    built = EXAMPLES / "block-as-built.step"
+    log = onmachine.simulate(OUT / "plan.json", as_built=built, shift=(0.03, 0, 0)).save(OUT)
+    record["import"] = press("Import results", log, "import")
+    record["report"] = press("Report", OUT)
+    FreeCADGui.Selection.clearSelection()
+    FreeCADGui.Selection.addSelection(inspection)
+    tree = window.findChild(QtGui.QTreeWidget)
+    tree.expandAll()
+    screenshot("workbench")
+    document.saveAs(str(OUT / "job.FCStd"))
+    inspection.Ball = 5
+    record["other plan"] = press("Import results", log)
+    inspection.Stem = 9
+    record["bad probe"] = press("Plan", shot="error")
+    FreeCAD.closeDocument(document.Name)
+
+
+def reopen():
+    document = FreeCAD.openDocument(str(OUT / "job.FCStd"))
+    settle()
+    record["pixels reopened"] = path_pixels()
+    record["reopened"] = [
+        len(plan_of(document.Inspection).points),
+        document.Inspection.Group[0].Verdict,
+    ]
+
+
+def main():
+    try:
+        browser = Browser()
+        QtGui.QDesktopServices.setUrlHandler("file", browser, "open")
+        job(start())
+        reopen()
+    except Exception:
+        record["failure"] = traceback.format_exc()
+    record["report view"] = window.findChild(QtGui.QTextEdit, "Report view").toPlainText()
+    (OUT / "record.json").write_text(json.dumps(record, indent=1))
+    os._exit(0)
+
+
+QtCore.QTimer.singleShot(500, main)

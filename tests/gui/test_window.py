@@ -1,0 +1,81 @@
+"""The installed workbench in FreeCAD's real window, under Xvfb. Screenshots go to out/gui."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, command
+
+OUT = ROOT / "out/gui"
+
+# The Start page will not run as root.
+PREFERENCES = """<?xml version="1.0" encoding="UTF-8"?>
+<FCParameters><FCParamGroup Name="Root"><FCParamGroup Name="BaseApp">
+<FCParamGroup Name="Preferences">
+<FCParamGroup Name="General"><FCText Name="AutoloadModule">PartWorkbench</FCText></FCParamGroup>
+<FCParamGroup Name="OutputWindow">
+<FCBool Name="checkShowReportViewOnError" Value="0"/></FCParamGroup>
+</FCParamGroup></FCParamGroup></FCParamGroup></FCParameters>
+"""
+
+
+@pytest.fixture(scope="module")
+def record(tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    shutil.rmtree(OUT, ignore_errors=True)
+    OUT.mkdir(parents=True)
+    environment = {"HOME": str(home), "PATH": os.environ["PATH"], "ONMACHINE_GUI_OUT": str(OUT)}
+    assert command("install", env=environment).returncode == 0
+    (home / ".config/FreeCAD/user.cfg").write_text(PREFERENCES)
+    freecad = ["freecad", Path(__file__).with_name("session.py")]
+    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x900x24"]
+    subprocess.run([*screen, "timeout", "120", *freecad], env=environment, check=True)
+    record = json.loads((OUT / "record.json").read_text())
+    assert "failure" not in record, record["failure"]
+    return record
+
+
+def test_the_toolbar_has_six_commands_with_icons(record):
+    titles = ["New inspection", "Plan", "Simulate", "Export NC", "Import results", "Report"]
+    assert record["icons"] == dict.fromkeys(titles, True)
+    assert len(record["commands"]) == 6
+
+
+def test_a_new_inspection_is_planned_and_drawn(record):
+    assert (record["new"], record["fixtures"]) == ([], ["Vice"])
+    assert record["plan"][0].startswith(f"Block: {record['points']} points on 23 of 24 features")
+    assert record["pixels before"] == 0
+    assert record["pixels after"] > 1000
+
+
+def test_a_simulation_gives_a_result_that_can_be_undone(record):
+    assert "no collision" in record["simulate"][0]
+    assert "PASS" in record["simulate"][0]
+    assert record["after undo"] == 0
+
+
+def test_export_writes_the_program_and_asks_before_replacing_it(record):
+    assert (OUT / "program.ngc").read_text().count("om_touch> call") == record["points"]
+    assert record["export again"][0].startswith("Replace program.ngc, plan.json")
+
+
+def test_a_log_is_judged_and_reported(record):
+    assert record["import"][0].startswith("FAIL")
+    assert record["opened"] == [str(OUT / "report.html")]
+    assert ">FAIL<" in (OUT / "report.html").read_text()
+
+
+def test_mistakes_get_a_sentence(record):
+    assert record["nothing selected"][0].startswith("Select the part first")
+    assert "belongs to plan" in record["other plan"][0]
+    assert record["bad probe"][0].startswith("Impossible probe")
+    assert "Traceback" not in record["report view"]
+
+
+def test_the_document_reopens_with_its_path(record):
+    assert record["reopened"] == [record["points"], "fail"]
+    assert record["pixels reopened"] > 1000

@@ -1,0 +1,148 @@
+"""The workbench's objects, without a window."""
+
+import os
+import subprocess
+
+import numpy as np
+import pytest
+
+import onmachine
+from freecad.onmachine import import_results, new_inspection, plan_of, results_of
+from support import FreeCAD, bored, box, command, only, positions
+
+
+@pytest.fixture
+def document():
+    document = FreeCAD.newDocument()
+    yield document
+    for name in FreeCAD.listDocuments():
+        FreeCAD.closeDocument(name)
+
+
+def solid(document, shape):
+    obj = document.addObject("Part::Feature", "Solid")
+    obj.Shape = shape
+    return obj
+
+
+def top_of(inspection):
+    return positions(plan_of(inspection)).max(axis=0)
+
+
+def test_a_recompute_plans_and_follows_the_model(document):
+    cube = document.addObject("Part::Box", "Box")
+    cube.Height = 30
+    inspection = new_inspection(cube)
+    document.recompute()
+    few = inspection.PointCount
+    assert few == len(onmachine.plan(box(10, 10, 30)).points)
+    cube.Length = cube.Width = 300
+    document.recompute()
+    assert inspection.PointCount > few
+    inspection.MaxPoints = 4
+    document.recompute()
+    assert inspection.PointCount == 20
+    assert inspection.State == ["Up-to-date"]
+
+
+def test_a_plan_is_never_stale_without_a_recompute(document):
+    cube = document.addObject("Part::Box", "Box")
+    inspection = new_inspection(cube)
+    document.recompute()
+    cube.Height, inspection.Stylus = 40, 70
+    assert top_of(inspection)[2] == 40
+    assert plan_of(inspection).setup.probe.stylus == 70
+
+
+def test_a_body_in_a_part_and_a_link_are_planned_where_they_stand(document):
+    part, body = (
+        document.addObject("App::Part", "Part"),
+        document.addObject("PartDesign::Body", "Body"),
+    )
+    body.newObject("PartDesign::AdditiveBox", "Box")
+    part.addObject(body)
+    link = document.addObject("App::Link", "Link")
+    link.LinkedObject = body
+    body.Placement.Base, link.Placement.Base = (100, 0, 0), (0, 0, -50)
+    of_body, of_link = new_inspection(body), new_inspection(link)
+    document.recompute()
+    before = of_body.PlanText
+    part.Placement = FreeCAD.Placement(FreeCAD.Vector(0, 0, 7), FreeCAD.Rotation(90, 0, 0))
+    document.recompute()
+    assert of_body.PlanText != before
+    assert top_of(of_body) == pytest.approx([0, 110, 17])
+    assert top_of(of_link) == pytest.approx([10, 10, -40])
+
+
+def test_fixtures_and_more_settings_reach_the_planner(document):
+    inspection = new_inspection(solid(document, box(60, 60, 30)))
+    inspection.Fixtures = [solid(document, box(20, 80, 45, (-20, -10, 0)))]
+    inspection.MoreSettings = ["[[feature]]", "faces = [6]", "count = 17"]
+    plan = plan_of(inspection)
+    assert (plan.features[0].cause, plan.features[5].placed) == ("fixture", 17)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("Stem", 7, "impossible probe"),
+        ("MoreSettings", ["[probe]", "ball = 5"], "set the property Ball instead"),
+        ("Model", None, "has no model"),
+    ],
+)
+def test_a_faulty_setting_leaves_an_error_and_no_old_plan(document, name, value, words):
+    inspection = new_inspection(solid(document, box(60, 60, 30)))
+    document.recompute()
+    setattr(inspection, name, value)
+    document.recompute()
+    assert (inspection.PointCount, inspection.PlanText, inspection.isValid()) == (0, "", False)
+    with pytest.raises(onmachine.InputError, match=words):
+        plan_of(inspection)
+
+
+def test_a_saved_document_keeps_its_plan_and_results(document, tmp_path):
+    model = solid(document, bored(20))
+    model.Placement = FreeCAD.Placement(FreeCAD.Vector(np.pi, 1 / 3, 0), FreeCAD.Rotation(17, 0, 0))
+    inspection = new_inspection(model)
+    plan, built = plan_of(inspection), bored(19.9)
+    built.Placement = model.Placement
+    log = onmachine.simulate(plan, as_built=built).save(tmp_path)
+    log.write_text("\x12" + log.read_text())
+    results = results_of(import_results(inspection, log))
+    document.saveAs(str(tmp_path / "job.FCStd"))
+    FreeCAD.closeDocument(document.Name)
+
+    reopened = FreeCAD.openDocument(str(tmp_path / "job.FCStd"))
+    reopened.Inspection.touch()
+    reopened.recompute()
+    assert plan_of(reopened.Inspection).id == plan.id
+    reopened.Inspection.Tolerance = 0.2
+    assert plan_of(reopened.Inspection).id == plan.id
+    reopened.Inspection.Ball = 5
+    reopened.recompute()
+    (result,) = reopened.Inspection.Group
+    assert (result.Verdict, results_of(result)) == ("fail", results)
+    assert only(results_of(result).features, "cylinder").size == pytest.approx(19.9, abs=1e-4)
+
+
+def test_the_installed_workbench_runs_in_freecads_own_python(tmp_path):
+    home = {"HOME": str(tmp_path), "PATH": os.environ["PATH"]}
+    for _ in range(2):
+        assert command("install", env=home).returncode == 0
+    script = (
+        "import FreeCAD, freecad.onmachine as w; d = FreeCAD.newDocument();"
+        "i = w.new_inspection(d.addObject('Part::Box', 'Box')); d.recompute();"
+        "print(w.__file__, i.PointCount)"
+    )
+    done = subprocess.run(
+        ["freecadcmd", "-c", script],
+        env=home,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert (
+        f"{tmp_path}/.local/share/FreeCAD/Mod/OnMachine/freecad/onmachine/__init__.py 20"
+        in done.stdout
+    )

@@ -1,0 +1,123 @@
+"""What cannot be reached has a reason, and its remedy works."""
+
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import onmachine
+from onmachine._nc.moves import Go, moves_for
+from support import Part, bored, box, cylinder, face_at, feature_of, only, positions
+
+
+def figure(text):
+    return float(re.search(r"[\d.]+", text)[0])
+
+
+def test_a_short_stylus_is_told_the_length_that_it_needs():
+    shape = bored(20, depth=60, height=70)
+
+    def floor(stylus):
+        plan = onmachine.plan(shape, {"probe": {"stylus": stylus}})
+        return feature_of(plan, face_at(shape, 30, 30, 10))
+
+    remedy = floor(50).remedy
+    assert re.fullmatch(r"needs a 6\d mm stylus", remedy)
+    assert floor(figure(remedy)).status == "planned"
+    assert floor(figure(remedy) - 1).status == "unreachable"
+
+
+@pytest.mark.parametrize(("diameter", "words"), [(6.3, "too close to"), (4, "smaller than")])
+def test_a_small_bore_is_told_the_ball_that_fits(diameter, words):
+    bore = only(onmachine.plan(bored(diameter)).features, "cylinder")
+    assert bore.reason == f"radius {diameter / 2:g} mm is {words} the ball's"
+    probe = {"ball": figure(bore.remedy), "stem": figure(bore.remedy) / 2}
+    assert only(onmachine.plan(bored(diameter), {"probe": probe}).features, "cylinder").placed >= 6
+
+
+def test_a_bore_barely_larger_than_the_ball_gets_a_short_stroke():
+    plan = onmachine.plan(bored(7))
+    bore = only(plan.features, "cylinder")
+    assert bore.status == "planned"
+    assert max(point.approach for point in plan.points if point.feature == bore.id) <= 0.6
+    assert onmachine.simulate(plan).outcome == "ok"
+
+
+def test_a_thin_plate_must_be_raised_off_the_table():
+    wall = feature_of(onmachine.plan(box(60, 60, 2)), 1)
+    assert wall.reason == "too near the table"
+    raised = onmachine.plan(box(60, 60, 2), {"machine": {"table": -figure(wall.remedy)}})
+    assert feature_of(raised, 1).status == "planned"
+
+
+def test_an_undercut_stops_the_stem():
+    shape = box(60, 60, 20).fuse(box(80, 60, 5, (-10, 0, 20))).removeSplitter()
+    assert feature_of(onmachine.plan(shape), face_at(shape, 0, 30, 10)).cause == "overhang"
+
+
+def test_a_clamp_moves_points_and_hides_a_face():
+    clamps = {"fixture": [{"box": [[-20, -10, 0], [0, 70, 45]]}]}
+    plan = onmachine.plan(box(60, 60, 30), clamps, fixtures=[box(30, 80, 10, (0, -10, 30))])
+    assert feature_of(plan, 1).reason == "a fixture is in the way"
+    assert positions(plan, feature_of(plan, 6))[:, 0].min() >= 34
+    assert onmachine.simulate(plan).outcome == "ok"
+
+
+def test_a_wide_spindle_is_kept_off_a_tall_wall():
+    shape = box(60, 60, 20).fuse(box(20, 60, 120, (90, 0, 0)))
+    plan = onmachine.plan(shape, {"machine": {"spindle": 220, "spindle_height": 80}})
+    assert feature_of(plan, face_at(shape, 30, 30, 20)).cause == "spindle"
+
+
+def test_stock_counts_in_points_reach_and_verdict():
+    shape = bored(20)
+    bore = face_at(shape, 20, 30, 20)
+    plan = onmachine.plan(
+        shape, {"part": {"stock": 0.5}, "feature": [{"faces": [bore], "stock": 1}]}
+    )
+    assert positions(plan).max(axis=0) == pytest.approx([60.5, 60.5, 30.5])
+    roughed = box(61, 61, 30.5, (-0.5, -0.5, 0)).cut(cylinder(18, 30, (30, 30, 10.5)))
+    results = onmachine.evaluate(plan, onmachine.simulate(plan, as_built=roughed))
+    assert results.verdict == "pass"
+    assert only(results.features, "cylinder").size == pytest.approx(18, abs=1e-4)
+    finished = onmachine.evaluate(plan, onmachine.simulate(plan, as_built=shape))
+    assert only(finished.features, "cylinder").largest == pytest.approx(-1, abs=1e-4)
+    assert (
+        only(onmachine.plan(bored(9), {"part": {"stock": 1.5}}).features, "cylinder").cause
+        == "radius"
+    )
+
+
+def test_every_face_is_accounted_for(block_plan):
+    assert sorted(face for f in block_plan.features for face in f.faces) == list(range(1, 25))
+    assert all(f.reason for f in block_plan.features if f.placed < max(f.wanted, 1))
+
+
+lumps = st.tuples(
+    st.booleans(),
+    st.booleans(),
+    st.integers(8, 40),
+    st.integers(0, 70),
+    st.integers(0, 70),
+    st.integers(5, 45),
+)
+
+
+@settings(max_examples=8, deadline=None, derandomize=True, database=None)
+@given(st.lists(lumps, min_size=2, max_size=5), st.sampled_from([2, 6, 10]))
+def test_links_clear_random_parts_by_freecads_own_measure(lumps, ball):
+    shape = box(80, 80, 25)
+    for is_cut, is_round, size, x, y, z in lumps:
+        lump = (
+            cylinder(size, 25, (x + 0.3, y, z)) if is_round else box(size, 17, 25, (x + 0.3, y, z))
+        )
+        shape = shape.cut(lump) if is_cut else shape.fuse(lump)
+    probe = {"ball": ball, "stem": 0.7 * ball, "stylus": 30}
+    plan = onmachine.plan(shape, {"probe": probe, "inspect": {"max_points": 2}})
+    assert onmachine.simulate(plan).outcome == "ok"
+    path = np.array([move.to for move in moves_for(plan, plan.points) if isinstance(move, Go)])
+    for rise, radius in [(0, ball / 2), (15, 0.35 * ball), (30, 0.35 * ball), (50, 20)]:
+        wire = Part.makePolygon([tuple(place) for place in path + np.array([0, 0, rise])])
+        assert shape.distToShape(wire)[0] > radius + 0.2

@@ -1,0 +1,121 @@
+"""The inspection: a model and a set-up, which a recompute turns into a plan.
+
+Documents store this module's name and the class's, so they never change.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import FreeCAD
+
+import onmachine
+from onmachine._errors import InputError
+
+from ._proxies import Stateless, add_output, add_stored, add_version, require
+
+if TYPE_CHECKING:
+    from onmachine import Plan
+
+
+class Inspection(Stateless):
+    def execute(self, obj: Any) -> None:
+        try:
+            _update_plan(obj)
+        except InputError as error:
+            raise InputError(str(error)) from None
+
+    def mustExecute(self, obj: Any) -> bool:
+        """Moving a Part does not touch what is in it."""
+        placements, stored = _container_placements(obj), obj.ContainerPlacements
+        return [p.toMatrix().A for p in placements] != [p.toMatrix().A for p in stored]
+
+
+def _container_placements(obj: Any) -> list[Any]:
+    from ._shapes import container_placement
+
+    return [container_placement(item) for item in (obj.Model, *obj.Fixtures) if item]
+
+
+def new_inspection(obj: Any) -> Any:
+    """Adds an inspection of a solid, Body or Link to its document. A recompute plans it."""
+    from ._properties import add_settings
+
+    if not hasattr(obj, "getParentGeoFeatureGroup"):
+        raise InputError(f"expected an object of a document, not {type(obj).__name__}")
+    inspection = obj.Document.addObject("App::DocumentObjectGroupPython", "Inspection")
+    add_version(inspection)
+    add = inspection.addProperty
+    add("App::PropertyLinkGlobal", "Model", "Part", "The part as designed")
+    add("App::PropertyLinkListGlobal", "Fixtures", "Part", "Vices and clamps to keep clear of")
+    add("App::PropertyLinkGlobal", "AsBuilt", "Simulation", "What to probe in the model's place")
+    add_settings(inspection)
+    add_output(inspection, "Integer", "PointCount", "Plan", "The number of measuring points")
+    add_output(inspection, "StringList", "Summary", "Plan", "What is measured, and what is not")
+    add_stored(inspection, "String", "PlanText")
+    add_stored(inspection, "String", "PlannedSettings")
+    add_stored(inspection, "StringList", "PlannedShapes")
+    add_stored(inspection, "FloatList", "Fingerprint")
+    add_stored(inspection, "PlacementList", "ContainerPlacements")
+    inspection.Model = obj
+    inspection.Proxy = Inspection()
+    if FreeCAD.GuiUp:
+        from ._views import InspectionView
+
+        inspection.ViewObject.Proxy = InspectionView()
+    return inspection
+
+
+def _store(obj: Any, plan: "Plan | None", summary: str) -> None:
+    obj.PointCount = len(plan.points) if plan else 0
+    obj.Summary = summary.splitlines()
+    obj.PlanText = plan.to_json() if plan else ""
+
+
+def _update_shapes(obj: Any) -> None:
+    """Keeps its own copies for as long as the objects look the same.
+
+    Saving a document rounds its shapes, and that is enough to move the points. Logs of a program
+    that is already on the machine would then be refused.
+    """
+    from onmachine._shapes import shape_from, to_stored
+
+    from ._shapes import are_alike, fingerprint, placed_shape
+
+    if obj.Model is None:
+        raise InputError(f"{obj.Label} has no model: set its Model property")
+    shapes = [placed_shape(item) for item in (obj.Model, *obj.Fixtures)]
+    if not are_alike(numbers := fingerprint(shapes), obj.Fingerprint):
+        obj.PlanText, obj.Fingerprint = "", numbers
+        obj.PlannedShapes = [to_stored(shape_from(shape).brep) for shape in shapes]
+
+
+def _update_plan(obj: Any) -> None:
+    """Plans again only when an input has changed. A failure leaves no old plan behind."""
+    from onmachine._shapes import Shape, from_stored
+
+    from ._properties import setup_of
+
+    require(obj, Inspection)
+    obj.ContainerPlacements = _container_placements(obj)
+    try:
+        _update_shapes(obj)
+        setup, name = setup_of(obj), obj.Model.Label
+        if not obj.PlanText or obj.PlannedSettings != repr((setup, name)):
+            model, *fixtures = (Shape(name, from_stored(text)) for text in obj.PlannedShapes)
+            plan = onmachine.plan(model, setup, fixtures=fixtures, name=name)
+            _store(obj, plan, plan.summary())
+            obj.PlannedSettings = repr((setup, name))
+    except InputError as error:
+        _store(obj, None, f"No plan: {error}")
+        raise
+
+
+def plan_of(inspection: Any) -> "Plan":
+    """The inspection's plan, made again first if the model or a setting has changed."""
+    from onmachine._plans import parse_plan
+
+    require(inspection, Inspection)
+    inputs = [item for item in (inspection.Model, *inspection.Fixtures) if item]
+    if inputs:
+        inspection.Document.recompute(inputs)
+    _update_plan(inspection)
+    return parse_plan(inspection.PlanText, inspection.Label)

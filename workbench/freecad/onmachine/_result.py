@@ -1,0 +1,66 @@
+"""The result of one measured part. It keeps its own plan and logs, so replanning leaves it whole.
+
+Documents store this module's name and the class's, so they never change.
+"""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal
+
+import FreeCAD
+
+from ._inspection import plan_of
+from ._proxies import Stateless, add_output, add_stored, add_version, require
+
+if TYPE_CHECKING:
+    from onmachine import Results, Run
+    from onmachine._types import PathLike
+
+
+class Result(Stateless):
+    pass
+
+
+def import_results(
+    inspection: Any,
+    logs: "PathLike | Run | Iterable[PathLike | Run]",
+    *,
+    align: Literal["none", "best-fit"] = "none",
+) -> Any:
+    """Evaluates logs as `onmachine.evaluate` does, and adds the result under the inspection."""
+    from onmachine._evaluation import evaluate_texts, log_texts
+
+    texts = log_texts(logs)
+    results = evaluate_texts(plan_of(inspection), texts, align)
+    obj = inspection.Document.addObject("App::FeaturePython", "Result")
+    add_version(obj)
+    add_output(obj, "String", "Verdict", "Result", "pass, fail or incomplete")
+    add_output(obj, "StringList", "Summary", "Result", "What the verdict rests on")
+    add_stored(obj, "StringList", "LogTexts")
+    add_stored(obj, "String", "PlanText")
+    add_stored(obj, "String", "ResultsText")
+    obj.Label = f"{results.verdict.upper()} {results.logs[0]}"
+    obj.Verdict, obj.Summary = results.verdict, results.summary().splitlines()
+    obj.LogTexts = [_storable(text) for _, text in texts]
+    obj.PlanText, obj.ResultsText = inspection.PlanText, results.to_json()
+    obj.Proxy = Result()
+    if FreeCAD.GuiUp:
+        from ._views import ResultView
+
+        obj.ViewObject.Proxy = ResultView()
+    inspection.addObject(obj)
+    return obj
+
+
+def _storable(text: str) -> str:
+    """A serial capture may hold control characters, which a document's XML cannot."""
+    return "".join(c if c.isprintable() or c in "\n\t" else " " for c in text)
+
+
+def results_of(result: Any) -> "Results":
+    """What a result object holds. Its `save` writes the report."""
+    from onmachine._plans import parse_plan
+    from onmachine._results import parse_results
+
+    require(result, Result)
+    plan = parse_plan(result.PlanText, result.Label)
+    return parse_results(result.ResultsText, result.Label, plan)
