@@ -75,7 +75,7 @@ build/tidy/%.ok: % $(C_HEADERS) .clang-tidy
 	mkdir -p $(@D)
 	clang-tidy --quiet $< -- $(call standard,$<) $(WARNINGS) $(INCLUDES) -DPy_LIMITED_API=0x030A0000 \
 	    -isystem $(shell $(PYTHON) -c "import sysconfig; print(sysconfig.get_path('include'))") \
-	    2>$@.log || (cat $@.log && false)
+	    -idirafter $(shell $(CC) -print-file-name=include) 2>$@.log || (cat $@.log && false)
 	touch $@
 
 bench: build

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-sys.path += ["/usr/lib/freecad-python3/lib", "/usr/share/freecad/Mod"]
+sys.path.extend(["/usr/lib/freecad-python3/lib", "/usr/share/freecad/Mod"])
 
 import FreeCAD
 import Part

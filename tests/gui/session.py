@@ -69,7 +69,7 @@ def press(title, choose=None, shot=None):
     return said
 
 
-def solid(name, shape, colour=(0.8, 0.8, 0.82)):
+def solid(name, shape, colour=(1.0, 1.0, 1.0)):
     obj = FreeCAD.ActiveDocument.addObject("Part::Feature", name)
     obj.Shape, obj.ViewObject.ShapeColor = shape, colour
     return obj
@@ -84,8 +84,14 @@ def path_pixels():
 
 
 def start():
-    window.setGeometry(0, 0, 1400, 900)
     FreeCADGui.activateWorkbench("OnMachineWorkbench")
+    for dock in window.findChildren(QtGui.QDockWidget):
+        dock.setVisible(dock.objectName() == "Combo View")
+    window.resizeDocks(
+        [window.findChild(QtGui.QDockWidget, "Combo View")], [400], QtCore.Qt.Horizontal
+    )
+    settle()
+    window.setGeometry(0, 0, 1600, 950)
     record["commands"] = sorted(c for c in FreeCADGui.listCommands() if c.startswith("OnMachine_"))
     record["icons"] = {title: not action.icon().isNull() for title, action in buttons().items()}
     document = FreeCAD.newDocument("Job")
@@ -96,6 +102,8 @@ def start():
     FreeCADGui.ActiveDocument.ActiveView.viewIsometric()
     settle(1)
     FreeCADGui.SendMsgToActiveView("ViewFit")
+    settle(1)
+    FreeCADGui.ActiveDocument.ActiveView.getCameraNode().height = 175
     record["nothing selected"] = press("New inspection")
     record["pixels before"] = path_pixels()
     FreeCADGui.Selection.addSelection(block, "Face3")
@@ -121,8 +129,7 @@ def job(inspection):
     record["report"] = press("Report", OUT)
     FreeCADGui.Selection.clearSelection()
     FreeCADGui.Selection.addSelection(inspection)
-    tree = window.findChild(QtGui.QTreeWidget)
-    tree.expandAll()
+    FreeCADGui.getDocument(document.Name).toggleTreeItem(inspection, 2)
     screenshot("workbench")
     document.saveAs(str(OUT / "job.FCStd"))
     inspection.Ball = 5

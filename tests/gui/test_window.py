@@ -17,6 +17,8 @@ PREFERENCES = """<?xml version="1.0" encoding="UTF-8"?>
 <FCParameters><FCParamGroup Name="Root"><FCParamGroup Name="BaseApp">
 <FCParamGroup Name="Preferences">
 <FCParamGroup Name="General"><FCText Name="AutoloadModule">PartWorkbench</FCText></FCParamGroup>
+<FCParamGroup Name="View"><FCBool Name="Gradient" Value="0"/><FCBool Name="Simple" Value="1"/>
+<FCUInt Name="BackgroundColor" Value="4294967295"/></FCParamGroup>
 <FCParamGroup Name="OutputWindow">
 <FCBool Name="checkShowReportViewOnError" Value="0"/></FCParamGroup>
 </FCParamGroup></FCParamGroup></FCParamGroup></FCParameters>
@@ -32,7 +34,7 @@ def record(tmp_path_factory):
     assert command("install", env=environment).returncode == 0
     (home / ".config/FreeCAD/user.cfg").write_text(PREFERENCES)
     freecad = ["freecad", Path(__file__).with_name("session.py")]
-    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x900x24"]
+    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x950x24"]
     subprocess.run([*screen, "timeout", "120", *freecad], env=environment, check=True)
     record = json.loads((OUT / "record.json").read_text())
     assert "failure" not in record, record["failure"]

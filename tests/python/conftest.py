@@ -1,7 +1,7 @@
 import pytest
 
 import onmachine
-from support import BLOCK
+from support import BLOCK, FreeCAD
 
 
 @pytest.fixture(scope="session")
@@ -20,3 +20,10 @@ def exported(block_plan, block_log, tmp_path):
     onmachine.export(block_plan, tmp_path)
     (tmp_path / "run.log").write_text(block_log)
     return tmp_path
+
+
+@pytest.fixture
+def document():
+    yield FreeCAD.newDocument()
+    for name in FreeCAD.listDocuments():
+        FreeCAD.closeDocument(name)

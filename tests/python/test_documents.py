@@ -11,14 +11,6 @@ from freecad.onmachine import import_results, new_inspection, plan_of, results_o
 from support import FreeCAD, bored, box, command, only, positions
 
 
-@pytest.fixture
-def document():
-    document = FreeCAD.newDocument()
-    yield document
-    for name in FreeCAD.listDocuments():
-        FreeCAD.closeDocument(name)
-
-
 def solid(document, shape):
     obj = document.addObject("Part::Feature", "Solid")
     obj.Shape = shape

@@ -1,0 +1,47 @@
+"""Files that earlier releases wrote. Each is of a Ø20 bore with 0.1 mm of stock, cut to Ø19.7."""
+
+import json
+
+import pytest
+
+import onmachine
+from freecad.onmachine import plan_of, results_of
+from support import STORED, FreeCAD, bored, only
+
+FIRST = STORED / "1"
+
+
+def assert_contains(now, then):
+    """Later versions may add keys, but keep each old one's value."""
+    if isinstance(then, dict):
+        for key in then.keys() - {"version"}:
+            assert_contains(now[key], then[key])
+    elif isinstance(then, list):
+        for new, old in zip(now, then, strict=True):
+            assert_contains(new, old)
+    else:
+        assert now == pytest.approx(then, abs=1e-6)
+
+
+def test_a_stored_plan_opens_whole_and_exports(tmp_path):
+    assert onmachine.export(FIRST / "plan.json", tmp_path).outcome == "ok"
+    assert_contains(*(json.loads((d / "plan.json").read_text()) for d in (tmp_path, FIRST)))
+
+
+def test_a_stored_log_gives_the_stored_results():
+    results = onmachine.evaluate(FIRST / "plan.json", FIRST / "part.log")
+    assert only(results.features, "cylinder").size_error == pytest.approx(-0.1, abs=1e-4)
+    assert_contains(json.loads(results.to_json()), json.loads((FIRST / "results.json").read_text()))
+
+
+def test_a_stored_setup_means_the_same():
+    stored = onmachine.load_plan(FIRST / "plan.json")
+    assert onmachine.plan(bored(20), FIRST / "setup.toml").setup == stored.setup
+
+
+def test_a_stored_document_keeps_its_plan_and_result(document, tmp_path):
+    document = FreeCAD.openDocument(str(FIRST / "job.FCStd"))
+    document.Inspection.touch()
+    document.recompute()
+    assert (document.Inspection.PointCount, plan_of(document.Inspection).id) == (41, "0331884f5724")
+    assert "Ø19.7000" in results_of(document.Result).save(tmp_path).read_text()
