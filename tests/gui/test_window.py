@@ -18,6 +18,7 @@ PREFERENCES = """<?xml version="1.0" encoding="UTF-8"?>
 <FCParamGroup Name="Preferences">
 <FCParamGroup Name="General"><FCText Name="AutoloadModule">PartWorkbench</FCText></FCParamGroup>
 <FCParamGroup Name="View"><FCBool Name="Gradient" Value="0"/><FCBool Name="Simple" Value="1"/>
+<FCBool Name="ShowNaviCube" Value="0"/>
 <FCUInt Name="BackgroundColor" Value="4294967295"/></FCParamGroup>
 <FCParamGroup Name="OutputWindow">
 <FCBool Name="checkShowReportViewOnError" Value="0"/></FCParamGroup>
