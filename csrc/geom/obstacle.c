@@ -19,11 +19,8 @@ bool om_obstacle_build(om_context *context, om_arena *arena, const om_facet *fac
     obstacle->facets = OM_NEW(context, arena, om_facet, count);
     bool ok = boxes && obstacle->facets;
     for (int i = 0; ok && i < count; i++) {
-        om_vec stock = {facets[i].stock, facets[i].stock, facets[i].stock};
         boxes[i] = facet_box(&facets[i]);
-        obstacle->box = om_box_with(obstacle->box, om_sub(boxes[i].low, stock));
-        obstacle->box = om_box_with(obstacle->box, om_add(boxes[i].high, stock));
-        obstacle->most_stock = om_max(obstacle->most_stock, facets[i].stock);
+        obstacle->box = om_box_with(om_box_with(obstacle->box, boxes[i].low), boxes[i].high);
     }
     ok = ok && om_occt_build_tree(context, arena, boxes, count, &obstacle->tree);
     for (int i = 0; ok && i < count; i++)
@@ -56,11 +53,10 @@ static void aim_walk(walk *w, om_vec from, om_vec to)
 static void start_walk(walk *w, const om_obstacle *obstacle, om_vec from, om_vec to,
                        om_column extent, double above)
 {
-    double stock = obstacle->most_stock + OM_SETTLED;
     w->obstacle = obstacle;
-    w->beside = extent.radius + stock;
-    w->below = stock - extent.rise;
-    w->above = above + stock;
+    w->beside = extent.radius + OM_SETTLED;
+    w->below = OM_SETTLED - extent.rise;
+    w->above = above + OM_SETTLED;
     w->stack[0] = 0;
     w->depth = obstacle->facet_count > 0;
     w->next = 0;
@@ -117,9 +113,9 @@ static om_meeting cast_ball(const om_obstacle *obstacle, om_vec from, om_vec to,
     om_vec way = om_unit(om_sub(to, from));
     om_meeting first = {NULL, om_distance(from, to)};
     walk w;
-    start_walk(&w, obstacle, from, to, (om_column){radius, -radius, true}, radius);
+    start_walk(&w, obstacle, from, to, (om_column){radius, -radius}, radius);
     for (const om_facet *facet; (facet = next_facet(&w));) {
-        double distance = om_triangle_cast_ball(facet->corners, from, way, radius + facet->stock);
+        double distance = om_triangle_cast_ball(facet->corners, from, way, radius);
         if (distance > first.distance)
             continue;
         first = (om_meeting){facet, distance};
@@ -144,23 +140,18 @@ bool om_any_facet_near(const om_obstacle *obstacle, om_vec centre, double radius
                        bool (*offends)(const void *data, const om_facet *facet), const void *data)
 {
     walk w;
-    start_walk(&w, obstacle, centre, centre, (om_column){radius, -radius, true}, radius);
+    start_walk(&w, obstacle, centre, centre, (om_column){radius, -radius}, radius);
     for (const om_facet *facet; (facet = next_facet(&w));)
         if (offends(data, facet))
             return true;
     return false;
 }
 
-static double foot_rise(const om_facet *facet, om_column column)
-{
-    return column.foot_is_bare ? column.rise - facet->stock : column.rise;
-}
-
 static bool meets_column(const om_facet *facet, om_vec from, om_vec to, om_column column)
 {
-    from.z += foot_rise(facet, column);
-    to.z += foot_rise(facet, column);
-    return om_triangle_meets_column(facet->corners, from, to, column.radius + facet->stock);
+    from.z += column.rise;
+    to.z += column.rise;
+    return om_triangle_meets_column(facet->corners, from, to, column.radius);
 }
 
 /* Higher than any machine, and small enough to multiply. */
@@ -192,7 +183,7 @@ double om_passing_height(const om_obstacle *obstacle, om_vec from, om_vec to, om
         if (!meets_at_height(facet, from, to, column, height))
             continue;
         /* Most often the facet's top is what must be cleared, so that is tried before halving. */
-        double blocked = height, clear = facet_box(facet).high.z - foot_rise(facet, column) + 1e-3;
+        double blocked = height, clear = facet_box(facet).high.z - column.rise + 1e-3;
         for (double trial = clear - OM_HEIGHT_STEP / 2; clear - blocked > OM_HEIGHT_STEP;
              trial = (blocked + clear) / 2) {
             if (meets_at_height(facet, from, to, column, trial))

@@ -8,23 +8,20 @@
 
 typedef struct {
     om_vec corners[3];
-    double stock; /* material still standing on the triangle */
-    int source;   /* the caller's number for it */
+    int source; /* the caller's number for it */
 } om_facet;
 
 typedef struct {
     om_facet *facets; /* in the order of the tree's leaves */
     int facet_count;
     om_tree tree;
-    double most_stock;
-    om_box box; /* with the stock */
+    om_box box;
 } om_obstacle;
 
 /* An upright cylinder that rises without end. */
 typedef struct {
     double radius;
-    double rise;       /* of its foot above the point that moves */
-    bool foot_is_bare; /* false when a ball shields the foot from stock below it */
+    double rise; /* of its foot above the point that moves */
 } om_column;
 
 typedef struct {
@@ -41,7 +38,7 @@ om_meeting om_first_meeting(const om_obstacle *obstacle, om_vec from, om_vec to,
 bool om_blocks_ball(const om_obstacle *obstacle, om_vec from, om_vec to, double radius);
 bool om_blocks_column(const om_obstacle *obstacle, om_vec from, om_vec to, om_column column);
 
-/* Whether `offends` holds for any facet whose box, with its stock, is within a radius of a point.
+/* Whether `offends` holds for any facet whose box is within a radius of a point.
  */
 bool om_any_facet_near(const om_obstacle *obstacle, om_vec centre, double radius,
                        bool (*offends)(const void *data, const om_facet *facet), const void *data);

@@ -33,6 +33,9 @@
  * ball that is meant to stay off its own face keeps this many deflections away. */
 #define OM_MESH_SLACK 2.0
 
+/* A strip between moved faces that is narrower than this is left out: no probe gets through. */
+#define OM_LEAST_JOIN 0.01
+
 /* Heights at which the probe crosses obstacles are found to this step, always upward. */
 #define OM_HEIGHT_STEP 0.1
 

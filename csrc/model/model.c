@@ -23,10 +23,8 @@ static bool read_faces(om_context *context, om_model *model)
             return false;
     if (!om_refine_mesh(context, model))
         return false;
-    for (int i = 0; i < model->face_count; i++) {
-        int count = model->faces[i].triangle_count;
-        model->first_triangle[i + 1] = model->first_triangle[i] + (count ? count : 1);
-    }
+    for (int i = 0; i < model->face_count; i++)
+        model->first_triangle[i + 1] = model->first_triangle[i] + model->faces[i].triangle_count;
     return true;
 }
 
@@ -142,6 +140,7 @@ void om_box_facets(om_box box, om_facet facets[12])
                                     {2, 6, 7, 3}, {0, 4, 6, 2}, {1, 3, 7, 5}};
     for (int i = 0; i < 12; i++) {
         const int *side = sides[i / 2], corners[3] = {side[0], side[1 + i % 2], side[2 + i % 2]};
+        facets[i].source = -1;
         for (int k = 0; k < 3; k++)
             facets[i].corners[k] = (om_vec){corners[k] & 1 ? box.high.x : box.low.x,
                                             corners[k] & 2 ? box.high.y : box.low.y,
@@ -150,7 +149,7 @@ void om_box_facets(om_box box, om_facet facets[12])
 }
 
 bool om_model_obstacle(om_context *context, om_arena *arena, const om_model *model,
-                       const double *stock, om_obstacle *obstacle)
+                       om_obstacle *obstacle)
 {
     int count = model->first_triangle[model->face_count];
     for (int i = 0; i < model->face_count; i++)
@@ -160,16 +159,15 @@ bool om_model_obstacle(om_context *context, om_arena *arena, const om_model *mod
     count = 0;
     for (int i = 0; facets && i < model->face_count; i++) {
         const om_face *face = &model->faces[i];
-        bool boxed = model->roles[i] == OM_FACE_UNMESHED;
         if (model->roles[i] == OM_FACE_IGNORED)
             continue;
-        if (boxed)
+        if (model->roles[i] == OM_FACE_UNMESHED) {
             om_box_facets(face->box, &facets[count]);
-        for (int k = 0; k < (boxed ? 12 : face->triangle_count); k++, count++) {
-            if (!boxed)
-                om_face_corners(face, k, facets[count].corners);
-            facets[count].stock = stock ? stock[i] : 0;
-            facets[count].source = model->first_triangle[i] + (boxed ? 0 : k);
+            count += 12;
+        }
+        for (int k = 0; k < face->triangle_count; k++, count++) {
+            om_face_corners(face, k, facets[count].corners);
+            facets[count].source = model->first_triangle[i] + k;
         }
     }
     bool ok = facets && om_obstacle_build(context, arena, facets, count, obstacle);
@@ -179,6 +177,8 @@ bool om_model_obstacle(om_context *context, om_arena *arena, const om_model *mod
 
 om_patch om_facet_patch(const om_model *model, const om_facet *facet)
 {
+    if (facet->source < 0)
+        return (om_patch){-1, -1};
     int low = 0, high = model->face_count;
     while (high - low > 1) {
         int middle = (low + high) / 2;
@@ -187,6 +187,5 @@ om_patch om_facet_patch(const om_model *model, const om_facet *facet)
         else
             high = middle;
     }
-    bool meshed = model->faces[low].triangle_count > 0;
-    return (om_patch){low, meshed ? facet->source - model->first_triangle[low] : -1};
+    return (om_patch){low, facet->source - model->first_triangle[low]};
 }

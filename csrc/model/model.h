@@ -66,11 +66,11 @@ bool om_model_project(const om_model *model, om_patch start, om_vec point, om_sp
 /* The triangle of a face that is nearest to a point, and its distance. */
 double om_nearest_patch(const om_model *model, int face, om_vec point, om_patch *patch);
 
-/* All that is material. `stock` has one value a face, or is NULL. */
+/* All that is material. */
 bool om_model_obstacle(om_context *context, om_arena *arena, const om_model *model,
-                       const double *stock, om_obstacle *obstacle);
+                       om_obstacle *obstacle);
 
-/* Where a facet of the model's obstacle came from. The triangle is -1 for an unmeshed face. */
+/* Where a facet of the model's obstacle came from. Both are -1 for one on no exact surface. */
 om_patch om_facet_patch(const om_model *model, const om_facet *facet);
 
 /* The twelve facets of a box. */

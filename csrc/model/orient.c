@@ -88,7 +88,7 @@ static bool right_loose_faces(om_context *context, om_arena *scratch, om_model *
     for (int i = 0; i < model->face_count; i++) {
         if (model->faces[i].solid >= 0 || model->roles[i] != OM_FACE_OF_PART)
             continue;
-        if (!obstacle.facets && !om_model_obstacle(context, scratch, model, NULL, &obstacle))
+        if (!obstacle.facets && !om_model_obstacle(context, scratch, model, &obstacle))
             return false;
         if (view_advantage(&model->faces[i], &obstacle) < 0)
             turn_over(&model->faces[i]);

@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+#include "geom/tolerances.h"
+#include "model/stock.h"
+
 static bool gather_fixtures(om_context *context, om_arena *scratch, const om_scene_layout *layout,
                             om_scene *scene)
 {
@@ -10,7 +13,7 @@ static bool gather_fixtures(om_context *context, om_arena *scratch, const om_sce
         return false;
     size_t total = 12 * (size_t)layout->box_count;
     for (int i = 0; i < layout->fixture_count; i++) {
-        if (!om_model_obstacle(context, scratch, layout->fixtures[i], NULL, &pieces[i]))
+        if (!om_model_obstacle(context, scratch, layout->fixtures[i], &pieces[i]))
             return false;
         total += (size_t)pieces[i].facet_count;
     }
@@ -27,9 +30,13 @@ static bool gather_fixtures(om_context *context, om_arena *scratch, const om_sce
 }
 
 /* The part rests on its finished underside: stock there is not counted. */
-static double lowest(const om_obstacle *obstacle)
+static double underside(const om_model *model)
 {
-    return obstacle->facet_count ? obstacle->tree.nodes[0].box.low.z : INFINITY;
+    double lowest = INFINITY;
+    for (int i = 0; i < model->face_count; i++)
+        for (int k = 0; model->roles[i] != OM_FACE_IGNORED && k < model->faces[i].node_count; k++)
+            lowest = om_min(lowest, model->faces[i].nodes[k].z);
+    return lowest;
 }
 
 om_scene *om_scene_create(om_context *context, const om_scene_layout *layout)
@@ -42,18 +49,25 @@ om_scene *om_scene_create(om_context *context, const om_scene_layout *layout)
     scene->model = layout->part;
     scene->probe = layout->probe;
     scene->stock = OM_NEW(context, &scene->arena, double, layout->part->face_count);
-    for (int i = 0; scene->stock && layout->stock && i < layout->part->face_count; i++)
+    double most_stock = 0;
+    for (int i = 0; scene->stock && layout->stock && i < layout->part->face_count; i++) {
         scene->stock[i] = layout->stock[i];
-    om_arena scratch = {0};
+        most_stock = om_max(most_stock, layout->stock[i]);
+    }
+    /* Moved outward, the chords of a convex face sag further. */
+    scene->deflection = layout->part->deflection + most_stock * (1 - cos(OM_MESH_ANGLE / 2));
+    om_arena scratch = {0}, *arena = &scene->arena;
     bool ok = scene->stock &&
-              om_model_obstacle(context, &scene->arena, layout->part, scene->stock, &scene->part) &&
+              (most_stock > 0
+                   ? om_stock_obstacle(context, arena, layout->part, scene->stock, &scene->part)
+                   : om_model_obstacle(context, arena, layout->part, &scene->part)) &&
               gather_fixtures(context, &scratch, layout, scene);
     om_release(&scratch);
     if (!ok) {
         om_scene_free(scene);
         return NULL;
     }
-    scene->table = isnan(layout->table) ? om_min(lowest(&scene->part), lowest(&scene->fixtures))
+    scene->table = isnan(layout->table) ? om_min(underside(layout->part), scene->fixtures.box.low.z)
                                         : layout->table;
     return scene;
 }
@@ -82,6 +96,6 @@ bool om_blocks_stylus(const om_obstacle *obstacle, const om_probe *probe, om_vec
                       double clearance)
 {
     double radius = probe->ball_radius + clearance;
-    return om_blocks_column(obstacle, from, to, (om_column){radius, 0, false}) ||
+    return om_blocks_column(obstacle, from, to, (om_column){radius, 0}) ||
            om_blocks_ball(obstacle, from, to, radius);
 }

@@ -27,6 +27,7 @@ typedef struct {
     const om_model *model; /* borrowed */
     double *stock;
     om_obstacle part, fixtures;
+    double deflection; /* of the part's facets */
     double table;
     om_probe probe;
 } om_scene;
@@ -40,7 +41,7 @@ double om_scene_top(const om_scene *scene);
 
 static inline om_column om_padded(om_column column, double clearance)
 {
-    return (om_column){column.radius + clearance, column.rise - clearance, true};
+    return (om_column){column.radius + clearance, column.rise - clearance};
 }
 
 /* Whether the body or the spindle comes within the clearance of an obstacle. */

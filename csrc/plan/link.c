@@ -45,7 +45,7 @@ static double passing_height(const search *s)
     const om_probe *probe = &s->scene->probe;
     const om_obstacle *obstacles[] = {&s->scene->part, &s->scene->fixtures};
     double radius = probe->ball_radius + s->clearance, height = om_max(s->from.z, s->to.z);
-    const om_column columns[] = {{radius, -radius, true},
+    const om_column columns[] = {{radius, -radius},
                                  om_padded(probe->body, s->body_clearance),
                                  om_padded(probe->spindle, s->body_clearance)};
     for (int i = 0; i < 2; i++)
@@ -136,8 +136,7 @@ static void look_around(const search *s, om_vec from_normal, om_vec to_normal, o
 om_link om_plan_link(const om_scene *scene, const om_reach_rules *rules, om_motion motion,
                      const om_target *from, const om_target *to)
 {
-    double full = om_full_clearance(scene, rules),
-           tightest = om_min(from->clearance, to->clearance);
+    double full = rules->clearance, tightest = om_min(from->clearance, to->clearance);
     search s = {scene,
                 full,
                 rules->body_clearance,

@@ -312,8 +312,7 @@ static bool place_pattern(om_context *context, om_arena *arena, om_cloud *cloud,
     a.places = OM_NEW(context, arena, om_uv, request->count);
     if (!a.usable || !a.strip || !a.places)
         return false;
-    double full = om_full_clearance(cloud->scene, cloud->rules),
-           least = cloud->rules->least_clearance;
+    double full = cloud->rules->clearance, least = cloud->rules->least_clearance;
     double half_margin = om_max(request->margin / 2, request->least_margin);
     const om_uv stages[] = {{request->margin, full},
                             {request->margin, least},

@@ -13,11 +13,6 @@ static const double facing_down = -0.2;
 /* Each try at a shorter approach is this share of the last. */
 static const double shortening = 0.7;
 
-double om_full_clearance(const om_scene *scene, const om_reach_rules *rules)
-{
-    return rules->clearance + (sqrt(3) - 1) * scene->part.most_stock;
-}
-
 /* The nearest that a ball padded by the clearance can come without meeting the mesh of the face
  * that it is to touch, as the real ball's gap. `is_crowded` covers the rest of the way. */
 static double last_gap(const om_scene *scene, double clearance)
@@ -26,7 +21,7 @@ static double last_gap(const om_scene *scene, double clearance)
 }
 
 typedef struct {
-    const om_model *model;
+    const om_scene *scene;
     int face;
     om_vec centre;
     double radius;
@@ -35,28 +30,27 @@ typedef struct {
 static bool enters_ball(const void *data, const om_facet *facet)
 {
     const padded_ball *ball = data;
-    const om_model *model = ball->model;
+    const om_model *model = ball->scene->model;
     om_patch patch = om_facet_patch(model, facet);
     if (patch.face == ball->face && model->faces[patch.face].surface.kind != OM_FREEFORM)
         return false;
-    om_spot spot = {.point = om_triangle_nearest(facet->corners, ball->centre)};
-    double radius = ball->radius + facet->stock;
-    if (om_distance(spot.point, ball->centre) > radius + OM_MESH_SLACK * model->deflection)
+    om_vec nearest = om_triangle_nearest(facet->corners, ball->centre);
+    if (om_distance(nearest, ball->centre) > ball->radius + OM_MESH_SLACK * ball->scene->deflection)
         return false;
-    if (patch.triangle >= 0)
-        om_model_project(model, patch, spot.point, &spot);
-    return om_distance(spot.point, ball->centre) < radius - OM_SAME_LENGTH;
+    om_spot spot;
+    if (patch.face >= 0 && om_model_project(model, patch, nearest, &spot))
+        nearest = om_along(spot.point, spot.normal, ball->scene->stock[patch.face]);
+    return om_distance(nearest, ball->centre) < ball->radius - OM_SAME_LENGTH;
 }
 
 /* A padded ball that touches the point holds the real ball over the whole last stretch. A step
  * lower than the mesh's error could still be touched first, so this goes by the exact surfaces. */
 static bool is_crowded(const om_scene *scene, const om_target *target)
 {
-    padded_ball ball = {scene->model, target->face, om_ball_at(scene, target, target->clearance),
+    padded_ball ball = {scene, target->face, om_ball_at(scene, target, target->clearance),
                         scene->probe.ball_radius + target->clearance};
     return om_any_facet_near(&scene->part, ball.centre,
-                             ball.radius + OM_MESH_SLACK * scene->model->deflection, enters_ball,
-                             &ball);
+                             ball.radius + OM_MESH_SLACK * scene->deflection, enters_ball, &ball);
 }
 
 /* The stem over the last stretch. */
@@ -64,37 +58,24 @@ static om_column bare_stem(const om_scene *scene, double clearance)
 {
     const om_probe *probe = &scene->probe;
     double room = om_min(clearance, stem_share * (probe->ball_radius - probe->stem_radius));
-    return (om_column){probe->stem_radius + room, 0, false};
+    return (om_column){probe->stem_radius + room, 0};
 }
 
-static om_hindrance check_stroke(const om_scene *scene, const om_obstacle *obstacle,
-                                 const om_target *target, double gap)
+static bool blocks_stroke(const om_scene *scene, const om_obstacle *obstacle,
+                          const om_target *target, double gap)
 {
     const om_probe *probe = &scene->probe;
     double clearance = target->clearance;
     om_vec start = om_ball_at(scene, target, gap),
            near = om_ball_at(scene, target,
                              obstacle == &scene->part ? last_gap(scene, clearance) : clearance);
-    if (om_blocks_ball(obstacle, start, near, probe->ball_radius + clearance))
-        return OM_NO_ROOM;
-    if (om_blocks_column(obstacle, near, om_ball_at(scene, target, 0),
-                         bare_stem(scene, clearance)) ||
-        om_blocks_column(obstacle, start, near,
-                         (om_column){probe->stem_radius + clearance, 0, false}))
-        return OM_OVERHANG;
-    return om_blocks_column(obstacle, start, start,
-                            (om_column){probe->ball_radius + clearance, 0, false})
-               ? OM_NO_ROOM
-               : OM_NO_HINDRANCE;
-}
-
-static om_hindrance check_stylus(const om_scene *scene, const om_target *target, double gap)
-{
-    om_hindrance hindrance = check_stroke(scene, &scene->part, target, gap);
-    if (hindrance == OM_NO_HINDRANCE &&
-        check_stroke(scene, &scene->fixtures, target, gap) != OM_NO_HINDRANCE)
-        return OM_FIXTURE;
-    return hindrance;
+    om_column stem = {probe->stem_radius + clearance, 0},
+              descent = {probe->ball_radius + clearance, 0};
+    return om_blocks_ball(obstacle, start, near, probe->ball_radius + clearance) ||
+           om_blocks_column(obstacle, near, om_ball_at(scene, target, 0),
+                            bare_stem(scene, clearance)) ||
+           om_blocks_column(obstacle, start, near, stem) ||
+           om_blocks_column(obstacle, start, start, descent);
 }
 
 /* How much higher a column would have to start to clear everything on a move. */
@@ -117,9 +98,10 @@ static om_reach check_at(const om_scene *scene, const om_reach_rules *rules, om_
                          double gap)
 {
     const om_probe *probe = &scene->probe;
-    om_hindrance hindrance = check_stylus(scene, &target, gap);
-    if (hindrance != OM_NO_HINDRANCE)
-        return hindered(hindrance, 0);
+    if (blocks_stroke(scene, &scene->part, &target, gap))
+        return hindered(OM_NO_ROOM, 0);
+    if (blocks_stroke(scene, &scene->fixtures, &target, gap))
+        return hindered(OM_FIXTURE, 0);
     om_vec start = om_ball_at(scene, &target, gap),
            end = om_ball_at(scene, &target, -rules->overrun);
     double lowest =
@@ -147,15 +129,14 @@ static om_reach check_with(const om_scene *scene, const om_reach_rules *rules, o
 {
     double shortest = last_gap(scene, target.clearance);
     if (room_in_hollow < shortest - OM_SETTLED)
-        return hindered(OM_RADIUS, room_in_hollow + scene->probe.ball_radius);
+        return hindered(OM_RADIUS, om_max(room_in_hollow + scene->probe.ball_radius, 0));
     om_reach best = hindered(OM_NO_ROOM, 0);
     if (rules->standoff < shortest)
         return best;
     /* What stops the last stretch stops every approach. */
     om_vec contact = om_ball_at(scene, &target, 0), near = om_ball_at(scene, &target, shortest);
-    if (om_blocks_column(&scene->part, near, contact, bare_stem(scene, target.clearance)))
-        return hindered(OM_OVERHANG, 0);
-    if (om_blocks_ball(&scene->part, near, near, scene->probe.ball_radius + target.clearance) ||
+    if (om_blocks_column(&scene->part, near, contact, bare_stem(scene, target.clearance)) ||
+        om_blocks_ball(&scene->part, near, near, scene->probe.ball_radius + target.clearance) ||
         is_crowded(scene, &target))
         return best;
     for (double gap = rules->standoff;;) {
@@ -175,6 +156,13 @@ static om_reach check_with(const om_scene *scene, const om_reach_rules *rules, o
     }
 }
 
+/* Then a smaller ball would not help. */
+static bool is_overhung(const om_scene *scene, const om_target *target)
+{
+    om_vec beside = om_along(target->point, target->normal, OM_MESH_SLACK * scene->deflection);
+    return om_blocks_ball(&scene->part, beside, om_at_height(beside, om_scene_top(scene) + 1), 0);
+}
+
 om_reach om_check_reach(const om_scene *scene, const om_reach_rules *rules, om_spot spot, int face)
 {
     const om_probe *probe = &scene->probe;
@@ -187,11 +175,15 @@ om_reach om_check_reach(const om_scene *scene, const om_reach_rules *rules, om_s
         .point = om_along(spot.point, spot.normal, stock), .normal = spot.normal, .face = face};
     target.clearance = rules->least_clearance;
     om_reach tight = check_with(scene, rules, target, room);
-    if (tight.hindrance != OM_NO_HINDRANCE) {
-        /* Whatever else is in the way, no other probe would reach it either. */
-        return spot.normal.z < facing_down ? hindered(OM_FACES_AWAY, 0) : tight;
-    }
-    target.clearance = om_full_clearance(scene, rules);
+    if (tight.hindrance != OM_NO_HINDRANCE && spot.normal.z < facing_down)
+        return hindered(OM_FACES_AWAY, 0);
+    bool wants_smaller_ball =
+        tight.hindrance == OM_NO_ROOM || (tight.hindrance == OM_RADIUS && tight.figure > 0);
+    if (wants_smaller_ball && is_overhung(scene, &target))
+        return hindered(OM_OVERHANG, 0);
+    if (tight.hindrance != OM_NO_HINDRANCE)
+        return tight;
+    target.clearance = rules->clearance;
     om_reach roomy = check_with(scene, rules, target, room);
     return roomy.hindrance == OM_NO_HINDRANCE ? roomy : tight;
 }

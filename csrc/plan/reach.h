@@ -19,9 +19,9 @@ typedef enum {
     OM_TOO_NARROW,   /* the face has no room inside its edge margin; figure: its width */
     OM_NO_NORMAL,    /* the surface is degenerate there */
     OM_FACES_AWAY,   /* the face looks down */
-    OM_RADIUS,       /* figure: the concave radius */
-    OM_OVERHANG,     /* the stem meets the part */
-    OM_NO_ROOM,      /* the ball meets the part */
+    OM_OVERHANG,     /* the part hides the place from above */
+    OM_NO_ROOM,      /* ball or stem meets the part */
+    OM_RADIUS,       /* figure: the concave radius, or zero where the stock fills it */
     OM_FIXTURE,      /* ball or stem meets a fixture */
     OM_TABLE,        /* figure: how far the part must be raised */
     OM_SPINDLE,      /* figure: how much longer the probe must be */
@@ -46,10 +46,6 @@ typedef struct {
 
 /* Tries the full clearance, then the least. The probe can come straight down to the stand-off. */
 om_reach om_check_reach(const om_scene *scene, const om_reach_rules *rules, om_spot spot, int face);
-
-/* The clearance of links and roomy points. A cutter leaves sharp corners on stock, which stand out
- * further than the rounded offset that the sweeps test. */
-double om_full_clearance(const om_scene *scene, const om_reach_rules *rules);
 
 /* The ball's centre at a gap from the surface. */
 static inline om_vec om_ball_at(const om_scene *scene, const om_target *target, double gap)

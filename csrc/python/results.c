@@ -9,18 +9,28 @@ static PyObject *doubles(const double *values, int count)
     return om_array(values, (size_t)count * sizeof *values, "d");
 }
 
+static PyObject *distances(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    om_surface surface;
+    om_rows points;
+    if (!PyArg_ParseTuple(arguments, "O&O&", om_surface_argument, &surface, om_vectors, &points))
+        return NULL;
+    om_call call;
+    om_call_begin(&call, NULL);
+    double *found = OM_NEW(&call.context, &call.arena, double, points.count);
+    for (int i = 0; found && i < points.count; i++)
+        found[i] = om_surface_distance(&surface, ((const om_vec *)points.data)[i]);
+    return om_call_result(&call, om_call_end(&call) ? doubles(found, points.count) : NULL);
+}
+
 static PyObject *fit_to_nominal(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
-    om_surface nominal = {0};
+    om_surface nominal;
     om_rows centres;
     double ball_radius;
-    int kind, inside;
-    if (!PyArg_ParseTuple(arguments, "(i(ddd)(ddd)dddp)O&d", &kind, OM_INTO_XYZ(nominal.origin),
-                          OM_INTO_XYZ(nominal.axis), &nominal.radius, &nominal.tube,
-                          &nominal.half_angle, &inside, om_vectors, &centres, &ball_radius))
+    if (!PyArg_ParseTuple(arguments, "O&O&d", om_surface_argument, &nominal, om_vectors, &centres,
+                          &ball_radius))
         return NULL;
-    nominal.kind = (om_surface_kind)kind;
-    nominal.inside = inside;
     om_call call;
     om_fit fit = {0};
     om_call_begin(&call, NULL);
@@ -50,11 +60,10 @@ static PyObject *best_fit(PyObject *Py_UNUSED(module), PyObject *arguments)
         om_best_fit(&call.context, points.data, normals.data, deviations.data, points.count,
                     &motion, residuals);
     om_vec zero_shift = om_moved(motion, (om_vec){0});
-    return om_call_result(&call, om_call_end(&call)
-                                     ? Py_BuildValue("(ddd)(ddd)N", OM_XYZ(zero_shift),
-                                                     OM_XYZ(motion.rotation),
-                                                     doubles(residuals, points.count))
-                                     : NULL);
+    return om_call_result(
+        &call, om_call_end(&call)
+                   ? Py_BuildValue("(ddd)(ddd)", OM_XYZ(zero_shift), OM_XYZ(motion.rotation))
+                   : NULL);
 }
 
 static PyObject *render(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -94,6 +103,7 @@ static PyObject *spread_values(PyObject *Py_UNUSED(module), PyObject *arguments)
 }
 
 PyMethodDef om_result_methods[] = {
+    {"distances", distances, METH_VARARGS, NULL},
     {"fit_to_nominal", fit_to_nominal, METH_VARARGS, NULL},
     {"best_fit", best_fit, METH_VARARGS, NULL},
     {"render", render, METH_VARARGS, NULL},

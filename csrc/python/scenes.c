@@ -36,7 +36,7 @@ static PyObject *make_scene(PyObject *Py_UNUSED(module), PyObject *arguments)
     PyObject *owner, *fixtures;
     om_part *part;
     om_rows stock, corners;
-    om_scene_layout layout = {.probe = {.body.foot_is_bare = true, .spindle.foot_is_bare = true}};
+    om_scene_layout layout = {0};
     om_probe *probe = &layout.probe;
     if (!PyArg_ParseTuple(arguments, "OO&O!O&d(dddddd)", &owner, om_numbers, &stock, &PyTuple_Type,
                           &fixtures, om_vectors, &corners, &layout.table, &probe->ball_radius,
@@ -74,7 +74,8 @@ static PyObject *scene_heights(PyObject *Py_UNUSED(module), PyObject *capsule)
     om_stage *stage;
     if (!om_stage_argument(capsule, &stage))
         return NULL;
-    return Py_BuildValue("dd", stage->scene->table, om_scene_top(stage->scene));
+    return Py_BuildValue("ddd", stage->scene->table, om_scene_top(stage->scene),
+                         stage->scene->deflection);
 }
 
 PyMethodDef om_scene_methods[] = {

@@ -107,8 +107,8 @@ static PyObject *describe(PyObject *Py_UNUSED(module), PyObject *capsule)
         for (int k = 0; model->roles[i] != OM_FACE_IGNORED && k < model->faces[i].node_count; k++)
             box = om_box_with(box, model->faces[i].nodes[k]);
     }
-    return Py_BuildValue("NNN((ddd)(ddd))d", features, roles, PyBool_FromLong(model->is_open),
-                         OM_XYZ(box.low), OM_XYZ(box.high), model->deflection);
+    return Py_BuildValue("NNN((ddd)(ddd))", features, roles, PyBool_FromLong(model->is_open),
+                         OM_XYZ(box.low), OM_XYZ(box.high));
 }
 
 PyMethodDef om_shape_methods[] = {

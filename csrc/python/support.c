@@ -99,6 +99,18 @@ PyObject *om_surface_tuple(om_surface s)
                          s.tube, s.half_angle, PyBool_FromLong(s.inside));
 }
 
+int om_surface_argument(PyObject *tuple, void *surface)
+{
+    om_surface *s = surface;
+    int kind, inside;
+    if (!PyArg_ParseTuple(tuple, "i(ddd)(ddd)dddp", &kind, OM_INTO_XYZ(s->origin),
+                          OM_INTO_XYZ(s->axis), &s->radius, &s->tube, &s->half_angle, &inside))
+        return false;
+    s->kind = (om_surface_kind)kind;
+    s->inside = inside;
+    return true;
+}
+
 void om_append(PyObject **list, PyObject *item)
 {
     if (*list && (!item || PyList_Append(*list, item) < 0))

@@ -64,6 +64,7 @@ PyObject *om_capsule(void *pointer, const char *name, PyCapsule_Destructor destr
 void om_drop_owner(PyObject *capsule);
 
 PyObject *om_surface_tuple(om_surface surface);
+int om_surface_argument(PyObject *tuple, void *surface);
 
 /* Appends and drops the item. On failure it clears *list. */
 void om_append(PyObject **list, PyObject *item);

@@ -28,7 +28,8 @@ static void refine(const om_scene *scene, const om_facet *facet, om_vec from, om
     om_patch patch = om_facet_patch(scene->model, facet);
     if (patch.triangle < 0)
         return;
-    double distance = touch->distance, radius = scene->probe.ball_radius + facet->stock;
+    double stock = scene->stock[patch.face];
+    double distance = touch->distance, radius = scene->probe.ball_radius + stock;
     for (int i = 0; i < MOST_REFINEMENTS; i++) {
         om_vec centre = om_along(from, way, distance);
         om_spot spot;
@@ -41,8 +42,9 @@ static void refine(const om_scene *scene, const om_facet *facet, om_vec from, om
         distance += gap / closing;
         if (fabs(gap) > OM_SETTLED)
             continue;
-        double slack = OM_MESH_SLACK * scene->model->deflection;
-        if (om_distance(spot.point, om_triangle_nearest(facet->corners, spot.point)) < slack ||
+        double slack = OM_MESH_SLACK * scene->deflection;
+        om_vec touched = om_along(spot.point, spot.normal, stock);
+        if (om_distance(touched, om_triangle_nearest(facet->corners, touched)) < slack ||
             om_nearest_patch(scene->model, patch.face, spot.point, &patch) < slack)
             *touch = (contact){om_max(distance, 0), spot.normal, OM_MET_PART};
         return;
@@ -56,7 +58,7 @@ static contact first_contact(const om_scene *scene, om_vec from, om_vec way, dou
     if (way.z < 0)
         first.distance = om_max((from.z - radius - scene->table) / -way.z, 0);
     /* The mesh of a convex face lies inside it, so the search runs on a little. */
-    om_vec beyond = om_along(from, way, length + OM_MESH_SLACK * scene->model->deflection);
+    om_vec beyond = om_along(from, way, length + OM_MESH_SLACK * scene->deflection);
     for (om_met met = OM_MET_PART; met <= OM_MET_FIXTURE; met++) {
         om_meeting meeting = om_first_meeting(met == OM_MET_PART ? &scene->part : &scene->fixtures,
                                               from, beyond, radius);
@@ -85,8 +87,8 @@ static bool find_crash(const om_scene *scene, const om_vec free[2], const om_vec
         const om_obstacle *obstacle = met == OM_MET_PART ? &scene->part : &scene->fixtures;
         if (om_blocks_housing(obstacle, probe, whole[0], whole[1], 0))
             result->crash = OM_BODY_CRASH;
-        else if (has_free_stretch && om_blocks_column(obstacle, free[0], free[1],
-                                                      (om_column){probe->stem_radius, 0, false}))
+        else if (has_free_stretch &&
+                 om_blocks_column(obstacle, free[0], free[1], (om_column){probe->stem_radius, 0}))
             result->crash = OM_STEM_CRASH;
         else
             continue;
@@ -125,7 +127,7 @@ om_move_result om_machine_move(om_machine *machine, om_vec target, double speed,
             return (om_move_result){.crash = OM_DRAGGED, .trigger = start};
         free_from = om_dot(om_sub(machine->contact, from), machine->contact_normal) / leaving;
         machine->deflected = free_from >= length;
-        free_from += OM_MESH_SLACK * machine->scene->model->deflection / leaving;
+        free_from += OM_MESH_SLACK * machine->scene->deflection / leaving;
     }
     contact touch = {.distance = INFINITY};
     if (free_from < length)

@@ -72,22 +72,20 @@ static void tree_finds_what_trying_every_facet_finds(void)
             blocked |= om_triangle_meets_column(facets[i].corners, from, to, 1);
         }
         ASSERT_NEAR(om_first_meeting(&obstacle, from, to, 2).distance, first, 1e-9);
-        CU_ASSERT(om_blocks_column(&obstacle, from, to, (om_column){1, 0, true}) == blocked);
+        CU_ASSERT(om_blocks_column(&obstacle, from, to, (om_column){1, 0}) == blocked);
     }
     om_release(&arena);
 }
 
-static void stock_raises_the_passing_height(void)
+static void column_passes_over_or_beside_a_box(void)
 {
     om_facet facets[12];
-    om_box_facets((om_box){{0, 0, 0}, {10, 10, 20}}, facets);
-    for (int i = 0; i < 12; i++)
-        facets[i].stock = 2;
+    om_box_facets((om_box){{-2, -2, -2}, {12, 12, 22}}, facets);
     om_context context = {0};
     om_arena arena = {0};
     om_obstacle box;
     CU_ASSERT_FATAL(om_obstacle_build(&context, &arena, facets, 12, &box));
-    om_column column = {3, -3, true};
+    om_column column = {3, -3};
     double over = om_passing_height(&box, (om_vec){-20, 14.9, 0}, (om_vec){30, 14.9, 0}, column, 0);
     CU_ASSERT(over >= 25 && over < 25.11);
     CU_ASSERT(om_passing_height(&box, (om_vec){-20, 15.1, 0}, (om_vec){30, 15.1, 0}, column, 0) ==
@@ -121,6 +119,6 @@ static void parallel_loop_visits_once_and_can_be_cancelled(void)
 CU_TestInfo geometry_tests[] = {TEST(ball_meets_face_side_and_corner),
                                 TEST(column_agrees_with_sampling),
                                 TEST(tree_finds_what_trying_every_facet_finds),
-                                TEST(stock_raises_the_passing_height),
+                                TEST(column_passes_over_or_beside_a_box),
                                 TEST(parallel_loop_visits_once_and_can_be_cancelled),
                                 CU_TEST_INFO_NULL};

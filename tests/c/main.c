@@ -15,7 +15,7 @@ example open_example(const char *name)
     om_shape *shape = om_occt_read_file(&opened.context, path, OM_STEP, &has_unit);
     opened.model = shape ? om_model_create(&opened.context, shape, 0.05, OM_STRAYS_IGNORE) : NULL;
     om_scene_layout layout = {
-        .part = opened.model, .table = NAN, .probe = {3, 2, {20, 50, true}, {0, 0, true}}};
+        .part = opened.model, .table = NAN, .probe = {3, 2, {20, 50}, {0, 0}}};
     if (opened.model &&
         om_find_features(&opened.context, &opened.model->arena, opened.model, &opened.features))
         opened.scene = om_scene_create(&opened.context, &layout);

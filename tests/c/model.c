@@ -5,6 +5,7 @@
 #include "geom/triangle.h"
 #include "model/refine.h"
 #include "model/render.h"
+#include "model/stock.h"
 #include "suites.h"
 
 static void mesh_encloses_the_designed_volume(void)
@@ -63,6 +64,21 @@ static void too_coarse_a_mesh_is_refined(void)
     close_example(&die);
 }
 
+static void stock_keeps_edges_sharp_and_stays_on_its_face(void)
+{
+    example block = open_example("block");
+    double stock[24];
+    for (int i = 0; i < 24; i++)
+        stock[i] = block.features.items[i].mean_normal.y < -0.99 ? 0 : 2;
+    om_obstacle rough;
+    CU_ASSERT_FATAL(
+        om_stock_obstacle(&block.context, &block.model->arena, block.model, stock, &rough));
+    ASSERT_NEAR(distance_to(&rough, (om_vec){-3, 103, 33}), sqrt(3), 1e-6);
+    ASSERT_NEAR(distance_to(&rough, (om_vec){50, -1, 31}), 1, 1e-6);
+    ASSERT_NEAR(distance_to(&rough, (om_vec){87, 50, 20}), 3, 1e-6);
+    close_example(&block);
+}
+
 static void damaged_text_is_an_error(void)
 {
     const char *text = "CASCADE Topology V1, (c) Matra-Datavision\nLocations 7\n1\n0.5";
@@ -83,7 +99,10 @@ static void view_from_above_shows_the_heights(void)
     close_example(&block);
 }
 
-CU_TestInfo model_tests[] = {
-    TEST(mesh_encloses_the_designed_volume), TEST(bores_are_inside_and_the_boss_outside),
-    TEST(too_coarse_a_mesh_is_refined),      TEST(damaged_text_is_an_error),
-    TEST(view_from_above_shows_the_heights), CU_TEST_INFO_NULL};
+CU_TestInfo model_tests[] = {TEST(mesh_encloses_the_designed_volume),
+                             TEST(bores_are_inside_and_the_boss_outside),
+                             TEST(too_coarse_a_mesh_is_refined),
+                             TEST(stock_keeps_edges_sharp_and_stays_on_its_face),
+                             TEST(damaged_text_is_an_error),
+                             TEST(view_from_above_shows_the_heights),
+                             CU_TEST_INFO_NULL};

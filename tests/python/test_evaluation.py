@@ -99,6 +99,13 @@ def test_a_best_fit_takes_out_how_the_part_sat(block_plan):
     assert results.alignment.rotation == pytest.approx((0, 0, 0.02), abs=3e-4)
 
 
+def test_a_best_fit_allows_for_the_curvature_of_a_small_bore():
+    plan = onmachine.plan(bored(8), {"inspect": {"tolerance": 0.01}})
+    results = measure(plan, "best-fit", shift=[0.2, 0.1, 0])
+    assert np.abs(deviations(results)).max() < 2e-4
+    assert "A best fit took out a shift of +0.2000, +0.1000, 0.0000 mm" in results.summary()
+
+
 @pytest.mark.parametrize("end", [70, 1000, 1013, -4])
 def test_a_log_that_stops_early_is_incomplete(block_plan, block_log, tmp_path, end):
     results = evaluate_text(block_plan, tmp_path, block_log[:end])
@@ -115,6 +122,7 @@ def test_a_wild_point_fails_until_it_is_measured_again(block_plan, block_log, tm
     assert results.verdict == "fail"
     assert f"Point {wild} stands far from the rest" in results.summary()
     again = onmachine.export(block_plan, tmp_path, points=[wild, wild + 40])
+    assert again.log_name > onmachine.simulate(block_plan).log_name
     assert again.log.count("POINT") == 2
     assert evaluate_text(block_plan, tmp_path, log, again.log).verdict == "pass"
 

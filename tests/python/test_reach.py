@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import onmachine
 from onmachine._nc.moves import Go, moves_for
-from support import Part, bored, box, cylinder, face_at, feature_of, only, positions
+from support import FreeCAD, Part, bored, box, cylinder, face_at, feature_of, only, positions
 
 
 def figure(text):
@@ -88,6 +88,54 @@ def test_stock_counts_in_points_reach_and_verdict():
         only(onmachine.plan(bored(9), {"part": {"stock": 1.5}}).features, "cylinder").cause
         == "radius"
     )
+
+
+@pytest.mark.parametrize(("lean", "stock"), [(0, 1), (0, 3), (8, 3)])
+def test_stock_with_square_edges_is_cleared(lean, stock):
+    def part(s):
+        boss = box(20 + 2 * s, 20 + 2 * s, 40 + s, (4 - s, 20 - s, 5))
+        boss.rotate((14, 30, 20), (0, 1, 0), lean)
+        return box(60 + 2 * s, 60 + 2 * s, 20 + s, (-s, -s, 0)).fuse(boss).removeSplitter()
+
+    plan = onmachine.plan(part(0), {"part": {"stock": stock}, "inspect": {"resolution": 0.002}})
+    results = onmachine.evaluate(plan, onmachine.simulate(plan, as_built=part(stock)))
+    assert results.verdict == "pass"
+    assert max(abs(point.deviation) for point in results.points) < 2e-4
+
+
+def test_stock_on_the_top_alone_leaves_the_walls_in_reach():
+    shape = bored(20)
+    rule = {"faces": [face_at(shape, 2, 2, 30)], "stock": 2}
+    plan = onmachine.plan(shape, {"feature": [rule]})
+    assert [feature.approach for feature in plan.features if not feature.placed] == ["-Z"]
+
+
+def test_a_hole_that_the_stock_fills_says_so():
+    plan = onmachine.plan(bored(8), {"part": {"stock": 5}})
+    assert only(plan.features, "cylinder").reason == "filled by the stock"
+
+
+def test_a_side_hole_is_not_promised_to_a_smaller_ball():
+    hole = cylinder(5, 80).rotated((0, 0, 0), (0, 1, 0), 90).translated((-10, 30, 15))
+    plan = onmachine.plan(box(60, 60, 30).cut(hole))
+    assert only(plan.features, "cylinder").cause == "overhang"
+
+
+def test_a_bore_reached_only_at_its_mouth_is_named_in_plan_and_verdict():
+    plan = onmachine.plan(bored(30, depth=200, height=210))
+    bore = only(plan.features, "cylinder")
+    assert f"Reached in part: {bore.reason}; {bore.remedy}" in plan.summary()
+    summary = onmachine.evaluate(plan, onmachine.simulate(plan)).summary()
+    assert re.search(rf"only where the probe could reach: faces .*{bore.faces[0]}", summary)
+
+
+def test_the_stated_misplacement_is_safe_for_the_stem():
+    shape = cylinder(6, 30).fuse(Part.makeSphere(8, FreeCAD.Vector(0, 0, 35)))
+    setup = {"probe": {"ball": 2, "stem": 1.5}, "inspect": {"resolution": 0.001}}
+    plan = onmachine.plan(shape, setup)
+    room = figure(next(note for note in plan.notes if "must lie within" in note))
+    for shift in [*(room * np.eye(3)), *(-room * np.eye(3))]:
+        assert onmachine.simulate(plan, shift=shift).outcome == "ok"
 
 
 def test_every_face_is_accounted_for(block_plan):

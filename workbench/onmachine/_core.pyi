@@ -31,8 +31,8 @@ def transform(brep: bytes, matrix: bytes, /) -> tuple[bytes, int, bool]:
     """As `read_file`."""
 
 def make_part(brep: bytes, coarsest: float, strays: int, progress: Progress | None, /) -> Part: ...
-def describe(part: Part, /) -> tuple[list[Feature], list[int], bool, tuple[Vector, Vector], float]:
-    """Features, each face's role, whether the surface is open, the box, and the chord error."""
+def describe(part: Part, /) -> tuple[list[Feature], list[int], bool, tuple[Vector, Vector]]:
+    """Features, each face's role, whether the surface is open, and the box's corners."""
 
 def make_scene(
     part: Part,
@@ -45,8 +45,8 @@ def make_scene(
 ) -> Scene:
     """`probe` is the ball's and stem's radius, then radius and rise of the body and the spindle."""
 
-def scene_heights(scene: Scene, /) -> tuple[float, float]:
-    """The table, and the top of the highest thing."""
+def scene_heights(scene: Scene, /) -> tuple[float, float, float]:
+    """The table, the top of the highest thing, and the chord error of the part's mesh."""
 
 def fuzzy_count(kind: int, area: float, resolution: float, repeatability: float, /) -> float: ...
 def place(
@@ -88,8 +88,11 @@ def fit_to_nominal(
 ) -> tuple[Surface, int, int, Array]:
     """The surface, what was held at nominal, the number of unknowns, and the residuals."""
 
-def best_fit(points: bytes, normals: bytes, deviations: bytes, /) -> tuple[Vector, Vector, Array]:
-    """The shift of the work zero, the rotation vector about it, and the residuals."""
+def best_fit(points: bytes, normals: bytes, deviations: bytes, /) -> tuple[Vector, Vector]:
+    """The shift of the work zero, and the rotation vector about it."""
+
+def distances(surface: Surface, points: bytes, /) -> Array:
+    """Positive outside the material."""
 
 def render(
     part: Part,

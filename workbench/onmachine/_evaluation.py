@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -20,6 +20,8 @@ from ._types import Array, PathLike, Vector, packed, vector
 
 # A reading lies on its stroke. One this far beside it, in mm, was not made by this program.
 _WIDEST_MISS = 0.25
+
+_ALIGNING_ROUNDS = 8
 
 
 def evaluate(
@@ -73,14 +75,32 @@ def _check_on_strokes(plan: Plan, points: Sequence[Point], gaps: Array, misses: 
 
 
 def _aligned(
-    positions: Array, normals: Array, deviations: Array, centres: Array
+    plan: Plan, rows_of: Mapping[int, list[int]], positions: Array, normals: Array, centres: Array
 ) -> tuple[Alignment, Array, Array]:
-    shift, rotation, residuals = _core.best_fit(*map(packed, (positions, normals, deviations)))
-    angle = float(np.linalg.norm(rotation))
-    cross = np.cross(np.eye(3), np.array(rotation) / (angle or 1))
-    turn = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
-    alignment = Alignment("best-fit", vector(shift, 7), vector(np.degrees(rotation)))
-    return alignment, residuals, (centres - shift) @ turn
+    """With the deviations and the ball's centres that remain.
+
+    On a part that sits off its place, the ball meets a curved face beside the planned point. The
+    core fits to tangent planes, so that curvature is found and allowed for in turns.
+    """
+    radius = plan.setup.probe.ball / 2
+
+    def over_tangents(places: Array) -> Array:
+        return np.asarray(((places - positions) * normals).sum(axis=1) - radius)
+
+    curving = np.zeros(len(centres))
+    for _ in range(_ALIGNING_ROUNDS):
+        given = positions, normals, over_tangents(centres) + curving
+        shift, rotation = _core.best_fit(*map(packed, given))
+        angle = float(np.linalg.norm(rotation))
+        cross = np.cross(np.eye(3), np.array(rotation) / (angle or 1))
+        turn = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+        moved = (centres - shift) @ turn
+        deviations = over_tangents(moved)
+        for number, rows in rows_of.items():
+            if (surface := plan.features[number - 1].surface).kind != "freeform":
+                deviations[rows] = _core.distances(surface.to_core(), packed(moved[rows])) - radius
+        curving = deviations - over_tangents(moved)
+    return Alignment("best-fit", vector(shift, 7), vector(np.degrees(rotation))), deviations, moved
 
 
 def evaluate_texts(plan: Plan, logs: Sequence[tuple[str, str]], align: str) -> Results:
@@ -103,16 +123,16 @@ def evaluate_texts(plan: Plan, logs: Sequence[tuple[str, str]], align: str) -> R
     deviations = (offsets * normals).sum(axis=1)
     misses = np.linalg.norm(offsets - deviations[:, None] * normals, axis=1)
     _check_on_strokes(plan, points, deviations, misses)
+    rows_of: dict[int, list[int]] = defaultdict(list)
+    for row, point in enumerate(points):
+        rows_of[point.feature].append(row)
     alignment = Alignment("none")
     if align == "best-fit" and points:
         if len(points) <= 6:
             raise InputError("a best fit needs more than 6 points, or it would hide every error")
-        alignment, deviations, centres = _aligned(positions, normals, deviations, centres)
+        alignment, deviations, centres = _aligned(plan, rows_of, positions, normals, centres)
     deviations = deviations.round(7) + 0.0
 
-    rows_of: dict[int, list[int]] = defaultdict(list)
-    for row, point in enumerate(points):
-        rows_of[point.feature].append(row)
     features = []
     for feature in (feature for feature in plan.features if feature.placed):
         rows = rows_of[feature.id]

@@ -13,9 +13,10 @@ from ._types import PathLike
 
 
 def checked_program(plan: Plan, numbers: Iterable[int] | None = None) -> tuple[str, Run]:
-    chosen = set(range(1, len(plan.points) + 1) if numbers is None else numbers)
-    if not chosen or min(chosen) < 1 or max(chosen) > len(plan.points):
-        raise InputError(f"the plan's points are 1 to {len(plan.points)}")
+    every = set(range(1, len(plan.points) + 1))
+    chosen = every if numbers is None else set(numbers) if isinstance(numbers, Iterable) else set()
+    if not chosen or not chosen <= every:
+        raise InputError(f"points must be a list of the plan's numbers, 1 to {len(plan.points)}")
     program = write_program(plan, [point for point in plan.points if point.id in chosen])
     run = simulate(plan, program=program)
     if run.outcome != "ok":

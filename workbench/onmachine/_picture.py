@@ -42,7 +42,7 @@ def _outlines(groups: Array, depth: Array, pixel: float) -> Array:
 
 def _render(part: "_core.Part", results: Results, axes: Array) -> tuple[Array, Array]:
     """The image, and the column, row and share of tolerance of each point that can be seen."""
-    _, roles, _, box, _ = _core.describe(part)
+    _, roles, _, box = _core.describe(part)
     corners = np.array(list(itertools.product(*zip(*box, strict=True)))) @ axes.T
     low, high = corners.min(axis=0), corners.max(axis=0)
     pixel = float(1.02 * max((high - low)[:2] / (_WIDTH, _HEIGHT)))

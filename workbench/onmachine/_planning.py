@@ -52,11 +52,14 @@ def plan(
     shape = shape_from(part, settings.part.unit)
     placement = placement_for(settings.part)
     brep = shape.placed(placement)
+    fixtures = (
+        fixtures if isinstance(fixtures, Iterable) and not isinstance(fixtures, str) else [fixtures]
+    )
     files = [folder / fixture.file for fixture in settings.fixture if fixture.file is not None]
     clamps = [shape_from(f, settings.part.unit).placed(placement) for f in [*files, *fixtures]]
 
     meshed = make_part(brep, settings, progress)
-    found, roles, is_open, (low, high), chord_error = _core.describe(meshed)
+    found, roles, is_open, (low, high) = _core.describe(meshed)
     _check_model(shape.name, settings, found, low, high)
     rules = rules_by_feature(settings, found, len(roles))
     stock = [(item[1], stock_of(settings, rule)) for item, rule in zip(found, rules, strict=True)]
@@ -65,12 +68,16 @@ def plan(
     if not targets:
         raise InputError(_why_no_points(shape.name, features))
 
-    table, top = _core.scene_heights(scene)
+    table, top, chord_error = _core.scene_heights(scene)
     gap = max(settings.route.safe_gap, 2 * settings.route.clearance)
     highest_start = max(target[2] + target[5] * target[7] for target in targets)
     safe_height = math.ceil(max(top + gap, highest_start + 1)) + settings.probe.ball / 2
     points = _route(scene, settings, targets, safe_height, progress)
-    room = min(point.clearance for point in points) - chord_error
+    # Over the last stretch the stem keeps half of the room that the ball gives it.
+    stem_room = (settings.probe.ball - settings.probe.stem) / 4
+    room = min(
+        settings.program.search, min(stem_room, *(p.clearance for p in points)) - chord_error
+    )
     first, second, third, fourth = (tuple(map(float, row)) for row in placement)
     made = Plan(
         id=plan_id(settings, points),
@@ -197,7 +204,7 @@ def _notes(setup: Setup, roles: list[int], is_open: bool, room: float) -> list[s
             "The model is not a closed solid. Material that it does not show is not avoided, and "
             "each face's outside is taken from what can be seen of it: check the path."
         )
-    notes.append(f"The part must lie within {room:.2g} mm of its planned place.")
+    notes.append(f"The part must lie within {max(room, 0.01):.2g} mm of its planned place.")
     if setup.machine.spindle is None:
         notes.append("Above the stylus, only the probe's body is checked (see machine.spindle).")
     return notes

@@ -116,17 +116,27 @@ class Omission:
     faces: str
 
 
-_HEADINGS = {"unreachable": "Not reached", "partial": "Fewer points", "skipped": "Left out"}
+def is_reached_in_part(feature: Feature) -> bool:
+    """With all its points, but crowded into a part of it. A rim along a wall does not count."""
+    if feature.status != "planned" or feature.cause is None:
+        return False
+    hard = feature.cause in ("short_stylus", "spindle", "fixture")
+    return hard or 3 * feature.relocated >= feature.placed
 
 
 def omissions(plan: Plan) -> list[Omission]:
-    """The features that did not get their points, gathered by reason."""
+    """The features that are not measured, or not all over, gathered by reason."""
     groups: dict[tuple[str, str, str], list[int]] = {}
-    for status, heading in _HEADINGS.items():
-        for feature in plan.features:
-            if feature.status == status:
-                key = heading, feature.reason or "", feature.remedy or ""
-                groups.setdefault(key, []).extend(feature.faces)
+    lists = {
+        "Not reached": [f for f in plan.features if f.status == "unreachable"],
+        "Fewer points": [f for f in plan.features if f.status == "partial"],
+        "Reached in part": list(filter(is_reached_in_part, plan.features)),
+        "Left out": [f for f in plan.features if f.status == "skipped"],
+    }
+    for heading, features in lists.items():
+        for feature in features:
+            key = heading, feature.reason or "", feature.remedy or ""
+            groups.setdefault(key, []).extend(feature.faces)
     return [
         Omission(*key, f"{'Faces' if len(faces) > 1 else 'Face'} {number_ranges(faces)}")
         for key, faces in groups.items()

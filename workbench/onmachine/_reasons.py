@@ -12,9 +12,9 @@ CAUSES = (
     "too_narrow",
     "no_normal",
     "faces_away",
-    "radius",
     "overhang",
     "no_room",
+    "radius",
     "fixture",
     "table",
     "spindle",
@@ -59,13 +59,15 @@ def explain(setup: Setup, hindrance: int, figure: float) -> Explanation:
             words = "the surface is degenerate there", "repair the face in CAD"
         case "faces_away":
             words = "faces away from the spindle", "turn the part over (part.up)"
+        case "radius" if figure == 0:
+            words = "filled by the stock", "measure it at a later stage"
         case "radius":
             how = "smaller than" if figure < ball / 2 - 1e-6 else "too close to"
             words = f"radius {figure:.3g} mm is {how} the ball's", _smaller_ball(setup, figure)
         case "overhang":
-            words = "the stem would meet the part above", "turn the part (part.up)"
+            words = "hidden from above", "turn the part (part.up), if the face is open to a side"
         case "no_room":
-            words = f"no room for the Ø{ball:g} ball", "use a smaller ball"
+            words = f"no room for the Ø{ball:g} ball and its stem", "use a smaller stylus"
         case "fixture":
             words = "a fixture is in the way", "move the fixture"
         case "table":

@@ -1,12 +1,13 @@
 """The result of an inspection, and its files."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from ._files import write_files
-from ._plans import Plan, number_ranges
+from ._plans import Plan, is_reached_in_part, number_ranges
 from ._records import from_json, to_json
 from ._surfaces import Surface
 from ._types import PathLike, Vector
@@ -140,6 +141,16 @@ def findings(results: Results) -> list[str]:
             f"Not measured, and so not covered by the verdict: {len(results.unmeasured_features)} "
             f"of the model's {len(results.plan.features)} features."
         )
+    partly = [f for f in results.plan.features if f.status == "partial" or is_reached_in_part(f)]
+    if partly:
+        faces = number_ranges([face for feature in partly for face in feature.faces])
+        lines.append(f"Measured only where the probe could reach: faces {faces}.")
+    if results.alignment.method == "best-fit":
+        shift, turn = (
+            ", ".join(map(signed, results.alignment.shift)),
+            math.hypot(*results.alignment.rotation),
+        )
+        lines.append(f"A best fit took out a shift of {shift} mm and a turn of {turn:.4f}°.")
     return lines
 
 

@@ -106,7 +106,7 @@ def simulate(
     three-lobed swing of that (`lobing`), and the standard deviation of its `noise`.
     """
     plan = as_plan(plan)
-    given = {"shift": list(map(float, shift)), "eccentricity": list(map(float, eccentricity))}
+    given = {"shift": np.asarray(shift).tolist(), "eccentricity": np.asarray(eccentricity).tolist()}
     errors = {"pretravel": pretravel, "lobing": lobing, "delay_ms": delay_ms, "noise": noise}
     faults = build(_Faults, {**given, **errors, "turn": turn, "seed": seed})
     conditions = _conditions(plan, faults)

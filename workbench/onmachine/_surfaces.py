@@ -52,11 +52,11 @@ class Surface:
         if self.kind == "plane":
             return replace(self, point=vector(along(self.point, self.direction, stock)))
         if self.kind == "torus":
-            return replace(self, tube_diameter=self.tube_diameter + growth)
+            return replace(self, tube_diameter=max(self.tube_diameter + growth, 0.0))
         if self.kind == "freeform":
             return self
         return replace(
-            self, diameter=self.diameter + growth / math.cos(math.radians(self.angle / 2))
+            self, diameter=max(self.diameter + growth / math.cos(math.radians(self.angle / 2)), 0.0)
         )
 
     @property

@@ -46,7 +46,7 @@ def ask_logs() -> list[Path]:
     if names:
         _remember(Path(names[0]).parent)
     # Copying can change a file's time, so a partial run's own name decides first.
-    return sorted(map(Path, names), key=lambda log: ("-again" in log.stem, log.stat().st_mtime))
+    return sorted(map(Path, names), key=lambda log: ("_repeat" in log.stem, log.stat().st_mtime))
 
 
 def tell(title: str, text: str, is_good: bool = True) -> None:

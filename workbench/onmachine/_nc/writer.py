@@ -32,9 +32,12 @@ def plain_text(text: str) -> str:
 
 
 def log_name(plan: Plan, is_whole: bool = True) -> str:
-    """A partial run has its own, so that it does not overwrite the log that it adds to."""
+    """A partial run has its own, so that it does not overwrite the log that it adds to.
+
+    That name sorts last in every locale, since a shell's wildcard decides which log counts.
+    """
     stem = re.sub(r"[^A-Za-z0-9_]+", "_", plain_text(plan.name))[:40].strip("_") or "part"
-    return f"{stem}-{plan.id[:6]}{'' if is_whole else '-again'}.log"
+    return f"{stem}-{plan.id[:6]}{'' if is_whole else '_repeat'}.log"
 
 
 class _Writer:
