@@ -38,8 +38,7 @@ static om_vec normal_near(const om_model *model, int face, om_vec point)
     return spot.normal;
 }
 
-/* The angle between the normals on the two sides of each edge, taken once, in its middle. */
-static void measure_edges(const om_model *model, double *angles)
+void om_measure_edges(const om_model *model, double *angles)
 {
     for (int i = 0; i < model->face_count; i++) {
         const om_face *face = &model->faces[i];
@@ -108,7 +107,7 @@ bool om_mark_blends(om_context *context, const om_model *model, om_features *fea
     double *angles = OM_NEW(context, &scratch, double, model->edge_count);
     if (!angles)
         return false;
-    measure_edges(model, angles);
+    om_measure_edges(model, angles);
     for (int i = 0; i < features->count; i++)
         features->items[i].blend =
             classify(&features->items[i], border_of(model, features, i, angles));

@@ -38,6 +38,9 @@ typedef struct {
 bool om_find_features(om_context *context, om_arena *arena, const om_model *model,
                       om_features *features);
 
+/* The angle between the normals on the two sides of each edge, taken once, in its middle. */
+void om_measure_edges(const om_model *model, double *angles);
+
 /* Marks the fillets and chamfers: narrow strips that ease the edge between two wider features. */
 bool om_mark_blends(om_context *context, const om_model *model, om_features *features);
 

@@ -137,7 +137,7 @@ bool om_blocks_ball(const om_obstacle *obstacle, om_vec from, om_vec to, double 
 }
 
 bool om_any_facet_near(const om_obstacle *obstacle, om_vec centre, double radius,
-                       bool (*offends)(const void *data, const om_facet *facet), const void *data)
+                       bool (*offends)(void *data, const om_facet *facet), void *data)
 {
     walk w;
     start_walk(&w, obstacle, centre, centre, (om_column){radius, -radius}, radius);

@@ -41,7 +41,7 @@ bool om_blocks_column(const om_obstacle *obstacle, om_vec from, om_vec to, om_co
 /* Whether `offends` holds for any facet whose box is within a radius of a point.
  */
 bool om_any_facet_near(const om_obstacle *obstacle, om_vec centre, double radius,
-                       bool (*offends)(const void *data, const om_facet *facet), const void *data);
+                       bool (*offends)(void *data, const om_facet *facet), void *data);
 
 /* The lowest height, not under `least`, at which the column passes level between two places. */
 double om_passing_height(const om_obstacle *obstacle, om_vec from, om_vec to, om_column column,

@@ -9,16 +9,16 @@ enum { BATCH = 32, MOST_HELPERS = 7 };
 typedef struct {
     void (*job)(void *data, int index);
     void *data;
-    int count;
+    int count, batch;
     atomic_int next;
 } work_queue;
 
 static bool run_batch(work_queue *queue)
 {
-    int first = atomic_fetch_add(&queue->next, BATCH);
-    for (int i = first; i < first + BATCH && i < queue->count; i++)
+    int first = atomic_fetch_add(&queue->next, queue->batch);
+    for (int i = first; i < first + queue->batch && i < queue->count; i++)
         queue->job(queue->data, i);
-    return first + BATCH < queue->count;
+    return first + queue->batch < queue->count;
 }
 
 static void *help(void *queue)
@@ -28,14 +28,14 @@ static void *help(void *queue)
     return NULL;
 }
 
-bool om_parallel_for(om_context *context, const char *stage, int count,
-                     void (*job)(void *data, int index), void *data)
+static bool run(om_context *context, const char *stage, int count, int batch,
+                void (*job)(void *data, int index), void *data)
 {
-    work_queue queue = {job, data, count, 0};
+    work_queue queue = {job, data, count, batch, 0};
     pthread_t helpers[MOST_HELPERS];
     long cores = sysconf(_SC_NPROCESSORS_ONLN);
     int started = 0;
-    while (started < MOST_HELPERS && started + 1 < cores && (started + 1) * BATCH < count &&
+    while (started < MOST_HELPERS && started + 1 < cores && (started + 1) * batch < count &&
            pthread_create(&helpers[started], NULL, help, &queue) == 0)
         started++;
     while (run_batch(&queue))
@@ -44,4 +44,35 @@ bool om_parallel_for(om_context *context, const char *stage, int count,
     for (int i = 0; i < started; i++)
         pthread_join(helpers[i], NULL);
     return context->status == OM_OK;
+}
+
+bool om_parallel_for(om_context *context, const char *stage, int count,
+                     void (*job)(void *data, int index), void *data)
+{
+    return run(context, stage, count, BATCH, job, data);
+}
+
+typedef struct {
+    bool (*task)(om_context *context, void *data, int index);
+    void *data;
+    om_context *contexts;
+} task_list;
+
+static void run_task(void *data, int index)
+{
+    const task_list *list = data;
+    list->task(&list->contexts[index], list->data, index);
+}
+
+bool om_parallel_tasks(om_context *context, const char *stage, int count,
+                       bool (*task)(om_context *context, void *data, int index), void *data)
+{
+    om_arena scratch = {0};
+    task_list list = {task, data, OM_NEW(context, &scratch, om_context, count)};
+    bool ok = list.contexts && run(context, stage, count, 1, run_task, &list);
+    for (int i = 0; ok && i < count; i++)
+        if (list.contexts[i].status != OM_OK)
+            ok = om_fail(context, list.contexts[i].status, "%s", list.contexts[i].message);
+    om_release(&scratch);
+    return ok;
 }

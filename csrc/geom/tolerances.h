@@ -33,6 +33,10 @@
  * ball that is meant to stay off its own face keeps this many deflections away. */
 #define OM_MESH_SLACK 2.0
 
+/* Corrected faces whose common edge is this much further from one of them than it was do not sew.
+ */
+#define OM_WIDEST_SEAM 0.01
+
 /* A strip between moved faces that is narrower than this is left out: no probe gets through. */
 #define OM_LEAST_JOIN 0.01
 

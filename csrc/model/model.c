@@ -44,6 +44,21 @@ static void connect_edges(om_model *model)
     }
 }
 
+void om_find_shells(const om_model *model, int *shells, bool *is_open)
+{
+    om_sets_start(shells, model->face_count);
+    for (int i = 0; i < model->edge_count; i++)
+        if (model->edges[i].faces[1] >= 0)
+            om_sets_join(shells, model->edges[i].faces[0], model->edges[i].faces[1]);
+    for (int i = 0; i < model->edge_count; i++)
+        if (model->edges[i].faces[0] >= 0 && model->edges[i].faces[1] < 0)
+            is_open[om_set_of(shells, model->edges[i].faces[0])] = true;
+    for (int i = 0; i < model->face_count; i++) {
+        shells[i] = om_set_of(shells, i);
+        is_open[i] = is_open[shells[i]];
+    }
+}
+
 /* A stray sheet has no thickness, so it is construction geometry unless the user says otherwise.
  * Stray faces that enclose a volume may well be a body, and are avoided. */
 static bool assign_roles(om_context *context, om_model *model, om_stray_policy strays)
@@ -52,19 +67,13 @@ static bool assign_roles(om_context *context, om_model *model, om_stray_policy s
     bool *is_open = OM_NEW(context, &model->arena, bool, model->face_count);
     if (!shell || !is_open)
         return false;
-    om_sets_start(shell, model->face_count);
-    for (int i = 0; i < model->edge_count; i++)
-        if (model->edges[i].faces[1] >= 0)
-            om_sets_join(shell, model->edges[i].faces[0], model->edges[i].faces[1]);
-    for (int i = 0; i < model->edge_count; i++)
-        if (model->edges[i].faces[0] >= 0 && model->edges[i].faces[1] < 0)
-            is_open[om_set_of(shell, model->edges[i].faces[0])] = true;
+    om_find_shells(model, shell, is_open);
     bool has_solid = false;
     for (int i = 0; i < model->face_count; i++)
         has_solid |= model->faces[i].solid >= 0;
     for (int i = 0; i < model->face_count; i++) {
         bool meshed = model->faces[i].triangle_count > 0, loose = model->faces[i].solid < 0;
-        bool open = is_open[om_set_of(shell, i)] || !meshed;
+        bool open = is_open[i] || !meshed;
         bool stray = has_solid && loose && strays != OM_STRAYS_INSPECT;
         if (stray && open && strays == OM_STRAYS_IGNORE)
             model->roles[i] = OM_FACE_IGNORED;

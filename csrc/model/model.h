@@ -56,8 +56,15 @@ static inline int om_face_beyond(const om_model *model, int face, om_rim rim)
     return faces[0] == face ? faces[1] : faces[0];
 }
 
+/* For each face, the lowest that it is joined to, and whether those have a free edge. `is_open`
+ * must start as false. */
+void om_find_shells(const om_model *model, int *shells, bool *is_open);
+
 /* The surface parameters of a point on or near a triangle. */
 om_uv om_patch_uv(const om_model *model, om_patch patch, om_vec point);
+
+/* How many mm of a face one unit of each parameter covers. */
+om_uv om_mean_speed(const om_model *model, int index);
 
 /* The place of the exact surface that is nearest to a point, searching from a triangle. The face's
  * boundary is not looked at. False where the surface has no normal. */

@@ -21,6 +21,21 @@ om_uv om_patch_uv(const om_model *model, om_patch patch, om_vec point)
     return at;
 }
 
+om_uv om_mean_speed(const om_model *model, int index)
+{
+    const om_face *face = &model->faces[index];
+    om_uv sum = {1e-9, 1e-9};
+    int count = 0;
+    for (int i = 0; i < face->node_count; i += 1 + face->node_count / 32) {
+        om_jet jet;
+        if (om_occt_evaluate(model->shape, index, face->node_uvs[i], &jet)) {
+            sum = (om_uv){sum.u + om_length(jet.du), sum.v + om_length(jet.dv)};
+            count++;
+        }
+    }
+    return (om_uv){sum.u / om_max(count, 1), sum.v / om_max(count, 1)};
+}
+
 /* From the two fundamental forms. A surface that bends toward its normal is hollow. */
 static double hollow_radius(const om_jet *jet, om_vec normal)
 {

@@ -8,7 +8,9 @@
 #include <Interface_Static.hxx>
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
+#include <STEPControl_Controller.hxx>
 #include <STEPControl_Reader.hxx>
+#include <STEPControl_Writer.hxx>
 #include <TColStd_SequenceOfAsciiString.hxx>
 #include <algorithm>
 #include <mutex>
@@ -21,28 +23,35 @@ namespace
 {
 
 // The kernel keeps its translators' settings and printers in globals that FreeCAD shares. This
-// holds them for one reading (mm, silent, and IGES curves as FreeCAD takes them) and puts them
-// back.
-class ReadingSettings
+// holds them for one translation, in mm and silent, and puts them back.
+class TranslatorSettings
 {
   public:
-    ReadingSettings() : lock(mutex()), printers(Message::DefaultMessenger()->Printers())
+    TranslatorSettings() : lock(mutex()), printers(Message::DefaultMessenger()->Printers())
     {
         IGESControl_Controller::Init();
-        unit = Interface_Static::IVal("xstep.cascade.unit");
-        Interface_Static::SetCVal("xstep.cascade.unit", "MM");
-        curves = Interface_Static::IVal("read.surfacecurve.mode");
+        STEPControl_Controller::Init();
+        set("xstep.cascade.unit", millimetres);
+        set("write.step.unit", millimetres);
         Message::DefaultMessenger()->ChangePrinters().Clear();
     }
 
-    ~ReadingSettings()
+    ~TranslatorSettings()
     {
         Message::DefaultMessenger()->ChangePrinters() = printers;
-        Interface_Static::SetIVal("read.surfacecurve.mode", curves);
-        Interface_Static::SetIVal("xstep.cascade.unit", unit);
+        for (const auto &[name, value] : before)
+            Interface_Static::SetIVal(name, value);
+    }
+
+    void set(const char *name, int value)
+    {
+        before.emplace_back(name, Interface_Static::IVal(name));
+        Interface_Static::SetIVal(name, value);
     }
 
   private:
+    static constexpr int millimetres = 2;
+
     static std::mutex &mutex()
     {
         static std::mutex shared;
@@ -51,7 +60,7 @@ class ReadingSettings
 
     std::lock_guard<std::mutex> lock;
     Message_SequenceOfPrinters printers;
-    int unit, curves;
+    std::vector<std::pair<const char *, int>> before;
 };
 
 // The kernel would carry on without the faces concerned. Files that are sound apart from their
@@ -82,21 +91,35 @@ om_shape *om_occt_read_file(om_context *context, const char *path, om_file_forma
                             bool *has_unit)
 {
     return guarded(context, [&] {
-        const ReadingSettings settings;
+        TranslatorSettings settings;
+        // As FreeCAD takes an edge's curves, so that its faces are ours.
+        settings.set("read.surfacecurve.mode", format == OM_IGES ? 3 : 0);
         if (format == OM_IGES) {
-            Interface_Static::SetIVal("read.surfacecurve.mode", 3);
             IGESControl_Reader reader;
             reader.SetReadVisible(Standard_True);
             *has_unit = true;
             return new om_shape(transfer(reader, path));
         }
-        Interface_Static::SetIVal("read.surfacecurve.mode", 0);
         STEPControl_Reader reader;
         const TopoDS_Shape shape = transfer(reader, path);
         TColStd_SequenceOfAsciiString lengths, angles, solid_angles;
         reader.FileUnits(lengths, angles, solid_angles);
         *has_unit = !lengths.IsEmpty();
         return new om_shape(shape);
+    });
+}
+
+bool om_occt_write_step(om_context *context, const om_shape *shape, const char *path)
+{
+    return guarded(context, [&] {
+        TranslatorSettings settings;
+        settings.set("write.surfacecurve.mode", 1);
+        settings.set("write.step.assembly", 0);
+        STEPControl_Writer writer;
+        if (writer.Transfer(shape->whole, STEPControl_AsIs) != IFSelect_RetDone ||
+            writer.Write(path) != IFSelect_RetDone)
+            throw std::runtime_error("the kernel could not write it as STEP");
+        return true;
     });
 }
 

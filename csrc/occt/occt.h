@@ -26,6 +26,9 @@ om_shape *om_occt_read_file(om_context *context, const char *path, om_file_forma
                             bool *has_unit);
 om_shape *om_occt_read_brep(om_context *context, const char *text, size_t size);
 
+/* In mm. */
+bool om_occt_write_step(om_context *context, const om_shape *shape, const char *path);
+
 /* The text, without any mesh, lives in the arena. */
 char *om_occt_write_brep(om_context *context, om_arena *arena, const om_shape *shape, size_t *size);
 

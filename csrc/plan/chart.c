@@ -125,18 +125,9 @@ static void set_up_freeform(om_chart *chart)
     int index = chart->feature->faces[0];
     const om_face *face = &chart->model->faces[index];
     om_box box = om_empty_box();
-    om_uv speed = {1e-9, 1e-9};
-    int stride = 1 + face->node_count / 32, samples = 0;
-    for (int i = 0; i < face->node_count; i++) {
+    for (int i = 0; i < face->node_count; i++)
         box = om_box_with(box, (om_vec){face->node_uvs[i].u, face->node_uvs[i].v, 0});
-        om_jet jet;
-        if (i % stride == 0 &&
-            om_occt_evaluate(chart->model->shape, index, face->node_uvs[i], &jet)) {
-            speed = (om_uv){speed.u + om_length(jet.du), speed.v + om_length(jet.dv)};
-            samples++;
-        }
-    }
-    chart->scale = (om_uv){speed.u / om_max(samples, 1), speed.v / om_max(samples, 1)};
+    chart->scale = om_mean_speed(chart->model, index);
     chart->transposed =
         chart->scale.v * (box.high.y - box.low.y) > chart->scale.u * (box.high.x - box.low.x);
 }

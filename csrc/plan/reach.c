@@ -27,7 +27,7 @@ typedef struct {
     double radius;
 } padded_ball;
 
-static bool enters_ball(const void *data, const om_facet *facet)
+static bool enters_ball(void *data, const om_facet *facet)
 {
     const padded_ball *ball = data;
     const om_model *model = ball->scene->model;

@@ -11,29 +11,35 @@ static void free_machine(PyObject *capsule)
     om_drop_owner(capsule);
 }
 
+/* The machine comes first, so that the capsule's pointer is its own. */
+typedef struct {
+    om_machine machine;
+    om_mounted_chain mounted;
+} machine_parts;
+
 static PyObject *make_machine(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
-    PyObject *owner;
-    om_stage *stage;
-    om_machine start = {0};
-    om_conditions *c = &start.conditions;
-    unsigned long long seed;
-    if (!PyArg_ParseTuple(arguments, "O((ddd)d(ddd)ddddddddd)K(ddd)", &owner,
-                          OM_INTO_XYZ(c->part_shift), &c->part_turn, OM_INTO_XYZ(c->eccentricity),
-                          &c->pretravel, &c->axial_pretravel, &c->lobing, &c->lobing_phase,
-                          &c->delay, &c->noise, &c->stop_time, &c->acceleration, &c->overtravel,
-                          &seed, OM_INTO_XYZ(start.position)) ||
-        !om_stage_argument(owner, &stage))
-        return NULL;
-    start.scene = stage->scene;
-    start.random = seed;
-    om_machine *machine = PyMem_Malloc(sizeof *machine);
-    if (!machine)
+    machine_parts *parts = PyMem_Calloc(1, sizeof *parts);
+    if (!parts)
         return PyErr_NoMemory();
-    *machine = start;
-    PyObject *capsule = om_capsule(machine, machine_name, free_machine, owner);
+    om_machine *machine = &parts->machine;
+    om_conditions *c = &machine->conditions;
+    om_stage *stage;
+    unsigned long long seed;
+    PyObject *capsule = NULL;
+    if (PyArg_ParseTuple(arguments, "O&((ddd)d(ddd)ddddddddd)O&dK(ddd)", om_stage_argument, &stage,
+                         OM_INTO_XYZ(c->part_shift), &c->part_turn, OM_INTO_XYZ(c->eccentricity),
+                         &c->pretravel, &c->axial_pretravel, &c->lobing, &c->lobing_phase,
+                         &c->delay, &c->noise, &c->stop_time, &c->acceleration, &c->overtravel,
+                         om_mounting_argument, &parts->mounted, &c->centre_rise, &seed,
+                         OM_INTO_XYZ(machine->position))) {
+        machine->scene = stage->scene;
+        machine->random = seed;
+        c->mounting = parts->mounted.mounting;
+        capsule = om_capsule(parts, machine_name, free_machine, arguments);
+    }
     if (!capsule)
-        PyMem_Free(machine);
+        PyMem_Free(parts);
     return capsule;
 }
 

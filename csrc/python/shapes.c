@@ -1,6 +1,8 @@
 /* Shapes as BREP bytes, and the meshed part with its features. */
 #include "python/support.h"
 
+#include "occt/reshape.h"
+
 static const char part_name[] = "onmachine.Part";
 
 /* Ends the call with the shape's text and face count, and frees the shape. */
@@ -46,6 +48,27 @@ static PyObject *transform(PyObject *Py_UNUSED(module), PyObject *arguments)
     if (shape)
         om_occt_transform(&call.context, shape, matrix.data);
     return finish_with_shape(&call, shape, false);
+}
+
+static PyObject *write_step(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    const char *text, *path;
+    Py_ssize_t size;
+    if (!PyArg_ParseTuple(arguments, "y#y", &text, &size, &path))
+        return NULL;
+    om_call call;
+    om_call_begin(&call, NULL);
+    om_shape *shape = om_occt_read_brep(&call.context, text, (size_t)size), *again = NULL;
+    bool has_unit;
+    if (shape && om_occt_write_step(&call.context, shape, path))
+        again = om_occt_read_file(&call.context, path, OM_STEP, &has_unit);
+    int fault = 0, extra_faces = again ? om_occt_face_count(again) - om_occt_face_count(shape) : 0;
+    if (again)
+        om_occt_find_fault(&call.context, again, &fault);
+    om_occt_free(shape);
+    om_occt_free(again);
+    return om_call_result(&call,
+                          om_call_end(&call) ? Py_BuildValue("ii", fault, extra_faces) : NULL);
 }
 
 static void free_part(PyObject *capsule)
@@ -112,9 +135,7 @@ static PyObject *describe(PyObject *Py_UNUSED(module), PyObject *capsule)
 }
 
 PyMethodDef om_shape_methods[] = {
-    {"read_file", read_file, METH_VARARGS, NULL},
-    {"transform", transform, METH_VARARGS, NULL},
-    {"make_part", make_part, METH_VARARGS, NULL},
-    {"describe", describe, METH_O, NULL},
-    {NULL, NULL, 0, NULL},
+    {"read_file", read_file, METH_VARARGS, NULL},   {"transform", transform, METH_VARARGS, NULL},
+    {"write_step", write_step, METH_VARARGS, NULL}, {"make_part", make_part, METH_VARARGS, NULL},
+    {"describe", describe, METH_O, NULL},           {NULL, NULL, 0, NULL},
 };

@@ -7,6 +7,7 @@
 #include <Python.h>
 
 #include "features/features.h"
+#include "machine/mounting.h"
 #include "model/scene.h"
 
 /* The arguments that the format "(ddd)" takes, to build a vector and to parse one. */
@@ -40,7 +41,7 @@ int om_numbers(PyObject *bytes, void *rows);
 int om_vectors(PyObject *bytes, void *rows);
 bool om_rows_of(PyObject *bytes, int columns, om_rows *rows);
 
-/* A flat array that holds a copy. `type` is NumPy's code, "d" or "i". */
+/* A flat array that holds a copy. `type` is NumPy's code, such as "d" or "i". */
 PyObject *om_array(const void *data, size_t size, const char *type);
 
 /* A model with its features. */
@@ -58,6 +59,15 @@ typedef struct {
 int om_part_argument(PyObject *capsule, void *part);
 int om_stage_argument(PyObject *capsule, void *stage);
 
+/* A mounting with the chain that it points to, which borrows its rows from the arguments. */
+typedef struct {
+    om_chain chain;
+    om_mounting mounting;
+} om_mounted_chain;
+
+/* None gives a machine without errors. */
+int om_mounting_argument(PyObject *tuple, void *mounted_chain);
+
 /* The capsule keeps `owner` alive, if there is one. Its destructor must call om_drop_owner. */
 PyObject *om_capsule(void *pointer, const char *name, PyCapsule_Destructor destructor,
                      PyObject *owner);
@@ -70,6 +80,6 @@ int om_surface_argument(PyObject *tuple, void *surface);
 void om_append(PyObject **list, PyObject *item);
 
 extern PyMethodDef om_shape_methods[], om_scene_methods[], om_planning_methods[],
-    om_machine_methods[], om_result_methods[];
+    om_machine_methods[], om_result_methods[], om_chain_methods[], om_correction_methods[];
 
 #endif

@@ -13,10 +13,12 @@ typedef struct {
     om_met met;
 } contact;
 
-static om_vec to_part(const om_machine *machine, om_vec position)
+static om_vec to_part(const om_machine *machine, om_vec position, om_vec way)
 {
     const om_conditions *c = &machine->conditions;
-    om_vec ball = om_sub(om_add(position, c->eccentricity), c->part_shift);
+    om_vec rise = {0, 0, c->centre_rise};
+    om_vec error = om_mounted_error(&c->mounting, om_sub(position, rise), rise, way);
+    om_vec ball = om_sub(om_add(om_add(position, error), c->eccentricity), c->part_shift);
     return c->part_turn == 0 ? ball : om_turn(ball, om_scale(OM_UP, -c->part_turn));
 }
 
@@ -113,11 +115,12 @@ static double lateness(om_machine *machine, contact touch, om_vec way, double sp
 om_move_result om_machine_move(om_machine *machine, om_vec target, double speed, bool guarded)
 {
     const om_conditions *c = &machine->conditions;
-    om_vec start = machine->position, from = to_part(machine, start);
-    double length = om_distance(start, target);
+    om_vec start = machine->position, heading = om_unit(om_sub(target, start));
+    om_vec from = to_part(machine, start, heading), to = to_part(machine, target, heading);
+    double length = om_distance(from, to);
     if (length == 0 || (guarded && machine->deflected))
         return (om_move_result){.tripped = guarded && machine->deflected, .trigger = start};
-    om_vec way = om_unit(om_sub(to_part(machine, target), from));
+    om_vec way = om_unit(om_sub(to, from));
     om_move_result result = {.trigger = target};
 
     double free_from = 0;

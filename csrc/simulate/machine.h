@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "machine/mounting.h"
 #include "model/scene.h"
 
 /* How the machine and the set-up really are. In mm, radians and seconds. */
@@ -15,6 +16,8 @@ typedef struct {
     double lobing, lobing_phase;       /* a three-lobed swing of the sideways part */
     double delay, noise;
     double stop_time, acceleration, overtravel;
+    om_mounting mounting;
+    double centre_rise; /* from the point that has the tool length, up to the ball's centre */
 } om_conditions;
 
 typedef enum {

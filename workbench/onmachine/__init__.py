@@ -1,7 +1,10 @@
 """OnMachine turns a CNC mill into a measuring machine.
 
 The job has four steps: `plan` an inspection, `export` its NC program, run that on the machine or
-`simulate` it, and `evaluate` the log. Names with a leading underscore are private.
+`simulate` it, and `evaluate` the log. `load_machine` reads a model of the machine's errors, with
+which to `compensate` its control or `correct` a solid.
+
+Names with a leading underscore are private.
 """
 
 from importlib import import_module
@@ -10,9 +13,14 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from ._correct.correcting import correct
+    from ._correct.record import Correction
     from ._errors import InputError
     from ._evaluation import evaluate
     from ._export import export
+    from ._machine.compensation import compensate
+    from ._machine.files import load_machine
+    from ._machine.model import Machine
     from ._planning import plan
     from ._plans import Plan, load_plan
     from ._results import Results
@@ -20,12 +28,17 @@ if TYPE_CHECKING:
     from ._tour import tour
 
 __all__ = [
+    "Correction",
     "InputError",
+    "Machine",
     "Plan",
     "Results",
     "Run",
+    "compensate",
+    "correct",
     "evaluate",
     "export",
+    "load_machine",
     "load_plan",
     "plan",
     "simulate",
@@ -34,6 +47,11 @@ __all__ = [
 
 # Loaded on first use, so that `onmachine --help` and FreeCAD's start-up wait for nothing.
 _HOMES = {
+    "Correction": "_correct.record",
+    "Machine": "_machine.model",
+    "compensate": "_machine.compensation",
+    "correct": "_correct.correcting",
+    "load_machine": "_machine.files",
     "InputError": "_errors",
     "Plan": "_plans",
     "Results": "_results",

@@ -8,10 +8,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ._correct.correcting import correct
+from ._errors import InputError
 from ._evaluation import evaluate
 from ._export import export, program_name
 from ._files import read_text, resource
 from ._install import install_workbench
+from ._machine.compensation import compensate
+from ._machine.files import add_run, load_machine
+from ._machine.installed import record
+from ._machine.model import Machine, machine_to_json
 from ._planning import plan as make_plan
 from ._plans import Plan, load_plan
 from ._records import plain
@@ -79,7 +85,7 @@ def _simulate(options: Namespace) -> _Outcome:
     plan = load_plan(options.plan)
     path = options.program or options.plan.with_name(program_name(plan))
     exists = options.program is not None or path.exists()
-    names = "as_built shift turn eccentricity pretravel lobing delay_ms noise seed".split()
+    names = "as_built machine shift turn eccentricity pretravel lobing delay_ms noise seed".split()
     faults = {name: getattr(options, name) for name in names}
     run = simulate(plan, program=read_text(path) if exists else None, **faults)
     log = run.save(options.out) if run.log else None
@@ -93,9 +99,57 @@ def _simulate(options: Namespace) -> _Outcome:
 
 
 def _evaluate(options: Namespace) -> _Outcome:
-    results = evaluate(options.plan, options.logs, align=options.align)
+    results = evaluate(options.plan, options.logs, align=options.align, machine=options.machine)
     text = f"{results.summary()}\nWrote {results.save(options.out)}"
     return _Outcome(text, json.loads(results.to_json()), results.verdict == "pass")
+
+
+def _machine_outcome(machine: Machine, done: str) -> _Outcome:
+    return _Outcome(f"{machine.summary()}\n{done}", json.loads(machine_to_json(machine)))
+
+
+def _machine_add(options: Namespace) -> _Outcome:
+    entry = {key: getattr(options, key) for key in ("error", "at", "optic", "slope")}
+    compensated = options.compensation and options.compensation == "on"
+    given = {key: value for key, value in entry.items() if value is not None}
+    machine = add_run(options.machine, options.runs, given, compensated)
+    return _machine_outcome(machine, f"Added {options.runs} to {options.machine}")
+
+
+def _machine_report(options: Namespace) -> _Outcome:
+    machine = load_machine(options.machine)
+    return _machine_outcome(machine, f"Wrote {machine.save_report(options.out)}")
+
+
+def _machine_compensate(options: Namespace) -> _Outcome:
+    names = "record", "points", "resolution", "largest_value", "reference", "units"
+    given = {name: getattr(options, name) for name in names}
+    text = compensate(options.machine, options.control, options.out, **given)
+    return _Outcome(text, {"folder": str(options.out), "settings": text.split("\n")})
+
+
+def _machine_record(options: Namespace) -> _Outcome:
+    how = options.type, options.units, options.name, options.backlash
+    record(options.machine, options.table, options.axis, *how)
+    return _machine_outcome(load_machine(options.machine), f"Recorded {options.table}")
+
+
+def _correct(options: Namespace) -> _Outcome:
+    inputs = [options.part, options.setup, options.machine, *options.results]
+    for output in (options.out, options.out.with_suffix(".json") if options.out.name else None):
+        if (
+            output
+            and output.exists()
+            and any(path and path.exists() and output.samefile(path) for path in inputs)
+        ):
+            raise InputError(f"{output} is one of the inputs, and is never changed: name another")
+    given = {name: getattr(options, name) for name in ("cutter", "results", "previous")}
+    with _progress_bar() as progress:
+        made = correct(options.part, options.machine, options.setup, **given, progress=progress)
+    report = made.save(options.out)
+    data = {name: getattr(made, name) for name in ("before", "after", "notes", "faces")}
+    text = f"{made.summary()}\nWrote {options.out} and {report}"
+    return _Outcome(text, {"step": str(options.out), "report": str(report), **data})
 
 
 def _demo(options: Namespace) -> _Outcome:
@@ -128,12 +182,17 @@ _COMMANDS: dict[str, Callable[[Namespace], _Outcome]] = {
     "export": _export,
     "simulate": _simulate,
     "evaluate": _evaluate,
+    "machine add": _machine_add,
+    "machine report": _machine_report,
+    "machine compensate": _machine_compensate,
+    "machine record": _machine_record,
+    "correct": _correct,
     "demo": _demo,
     "install": _install,
 }
 
 
 def run_command(options: Namespace) -> int:
-    outcome = _COMMANDS[options.command](options)
+    outcome = _COMMANDS[f"{options.command} {getattr(options, 'action', '')}".strip()](options)
     print(json.dumps(outcome.data, default=plain) if options.json else outcome.text, flush=True)
     return 0 if outcome.is_good else 1

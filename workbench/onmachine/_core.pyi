@@ -22,6 +22,15 @@ Feature = tuple[Surface, list[int], float, Vector, int, int]
 # Kind of hindrance, and its figure.
 Hindrance = tuple[int, float]
 
+# For each link: axis, lean, pivot, and rows as om_error_row.
+Chain = tuple[tuple[int, Vector, Vector, bytes], ...]
+# As om_mounting: chain, origin, tool length and the error at the work zero.
+Mounting = tuple[Chain, Vector, float, Vector]
+# As om_cutting: three rows of the placement, the mounting, and the cutter's radius and corner.
+Cutting = tuple[Sequence[Sequence[float]], Mounting | None, float, float]
+# A part, the cutting, sheets (group, length, spacing, centres), and the field's spacing.
+Task = tuple[Part, Cutting, tuple[tuple[int, float, float, bytes], ...], float]
+
 kernel_version: str
 
 def read_file(path: bytes, is_iges: bool, /) -> tuple[bytes, int, bool]:
@@ -74,7 +83,13 @@ def route(
 
 def tour(points: bytes, closed: bool, kicks: int, /) -> NDArray[np.intc]: ...
 def make_machine(
-    scene: Scene, conditions: Sequence[float | Vector], seed: int, start: Vector, /
+    scene: Scene,
+    conditions: Sequence[float | Vector],
+    mounting: Mounting | None,
+    centre_rise: float,
+    seed: int,
+    start: Vector,
+    /,
 ) -> Machine:
     """`conditions` follows om_conditions."""
 
@@ -108,3 +123,42 @@ def render(
 
 def spread_values(samples: bytes, places: bytes, /) -> Array:
     """A sample is a point, its group and its value; a place is a point and its group."""
+
+def write_step(brep: bytes, path: bytes, /) -> tuple[int, int]:
+    """Reads it back: the fault as om_occt_find_fault gives it, and how many faces it has gained."""
+
+def predict(
+    chain: Chain, positions: bytes, headings: bytes, tool: Vector, invert: bool, /
+) -> Array:
+    """The errors, or the positions to command. `headings` may be empty."""
+
+def mounted_errors(mounting: Mounting, moves: bytes, offset: Vector, /) -> Array:
+    """A move is the tip's place and its direction of travel."""
+
+def smooth_groups(part: Part, /) -> NDArray[np.intc]:
+    """For each face, the lowest of those that it runs smoothly into."""
+
+def locate(part: Part, points: bytes, reach: float, /) -> Array:
+    """Rows as om_location."""
+
+def cut_errors(cutting: Cutting, readings: bytes, /) -> Array:
+    """Along each reading's normal. A reading is a point, a normal and a value."""
+
+def smooth(
+    readings: bytes, spacing: float, progress: Progress | None, /
+) -> tuple[float, float, Array, float]:
+    """A sheet's length, spacing and centres, and the scatter."""
+
+def demands(task: Task, /) -> Array:
+    """For each face, a row as om_demand."""
+
+def correct(
+    task: Task,
+    tolerance: float,
+    along_normal: bool,
+    grid: tuple[int, int],
+    chosen: bytes,
+    progress: Progress | None,
+    /,
+) -> tuple[bytes, NDArray[np.bool_], Array, float]:
+    """BREP text, which faces are analytic, rows as om_forecast, and the widest gap."""

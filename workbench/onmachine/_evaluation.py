@@ -12,6 +12,9 @@ from . import _core
 from ._errors import InputError
 from ._files import read_text
 from ._judging import judge_feature, wild_point
+from ._machine.files import as_machine
+from ._machine.model import Machine
+from ._machine.mounting import probing_errors
 from ._nc.logs import parse_log
 from ._plans import Plan, Point, as_plan, number_ranges
 from ._results import Alignment, PointResult, Results, Verdict
@@ -29,13 +32,16 @@ def evaluate(
     logs: PathLike | Run | Iterable[PathLike | Run],
     *,
     align: Literal["none", "best-fit"] = "none",
+    machine: Machine | PathLike | None = None,
 ) -> Results:
     """Judges a part from the control's log, or from a simulated run.
 
     Where several logs have a point, the last one counts. With `align="best-fit"`, the part's
-    shift and tilt on the machine are taken out first.
+    shift and tilt on the machine are taken out first. With a `machine`, so are its errors.
     """
-    return evaluate_texts(as_plan(plan), log_texts(logs), align)
+    return evaluate_texts(
+        as_plan(plan), log_texts(logs), align, as_machine(machine) if machine else None
+    )
 
 
 def log_texts(logs: PathLike | Run | Iterable[PathLike | Run]) -> list[tuple[str, str]]:
@@ -74,6 +80,17 @@ def _check_on_strokes(plan: Plan, points: Sequence[Point], gaps: Array, misses: 
             )
 
 
+def _over_surfaces(
+    plan: Plan, rows_of: Mapping[int, list[int]], positions: Array, normals: Array, centres: Array
+) -> Array:
+    """Deviations of a ball that is beside its stroke. A free form is taken as its tangent plane."""
+    heights = np.asarray(((centres - positions) * normals).sum(axis=1))
+    for number, rows in rows_of.items():
+        if (surface := plan.features[number - 1].surface).kind != "freeform":
+            heights[rows] = _core.distances(surface.to_core(), packed(centres[rows]))
+    return heights - plan.setup.probe.ball / 2
+
+
 def _aligned(
     plan: Plan, rows_of: Mapping[int, list[int]], positions: Array, normals: Array, centres: Array
 ) -> tuple[Alignment, Array, Array]:
@@ -95,15 +112,14 @@ def _aligned(
         cross = np.cross(np.eye(3), np.array(rotation) / (angle or 1))
         turn = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
         moved = (centres - shift) @ turn
-        deviations = over_tangents(moved)
-        for number, rows in rows_of.items():
-            if (surface := plan.features[number - 1].surface).kind != "freeform":
-                deviations[rows] = _core.distances(surface.to_core(), packed(moved[rows])) - radius
+        deviations = _over_surfaces(plan, rows_of, positions, normals, moved)
         curving = deviations - over_tangents(moved)
     return Alignment("best-fit", vector(shift, 7), vector(np.degrees(rotation))), deviations, moved
 
 
-def evaluate_texts(plan: Plan, logs: Sequence[tuple[str, str]], align: str) -> Results:
+def evaluate_texts(
+    plan: Plan, logs: Sequence[tuple[str, str]], align: str, machine: Machine | None
+) -> Results:
     """`logs` pairs each log's name with its text."""
     methods = get_args(Alignment.__annotations__["method"])
     if align not in methods:
@@ -126,6 +142,9 @@ def evaluate_texts(plan: Plan, logs: Sequence[tuple[str, str]], align: str) -> R
     rows_of: dict[int, list[int]] = defaultdict(list)
     for row, point in enumerate(points):
         rows_of[point.feature].append(row)
+    if machine:
+        centres = centres + probing_errors(machine, plan, centres, normals)
+        deviations = _over_surfaces(plan, rows_of, positions, normals, centres)
     alignment = Alignment("none")
     if align == "best-fit" and points:
         if len(points) <= 6:
@@ -164,6 +183,8 @@ def evaluate_texts(plan: Plan, logs: Sequence[tuple[str, str]], align: str) -> R
                 points, centres, normals, deviations, strict=True
             )
         ),
+        placement=plan.placement,
+        machine=machine.name if machine else None,
         plan=plan,
     )
 

@@ -56,6 +56,7 @@ def judge_feature(
         planned=feature.placed,
         measured=len(centres),
         nominal=feature.surface,
+        stock=feature.stock,
     )
     if not len(centres):
         return result

@@ -1,8 +1,8 @@
-"""The part, coloured by deviation."""
+"""A part, coloured by deviation."""
 
-import io
 import itertools
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -40,72 +40,101 @@ def _outlines(groups: Array, depth: Array, pixel: float) -> Array:
     return edges.astype(float)
 
 
-def _render(part: "_core.Part", results: Results, axes: Array) -> tuple[Array, Array]:
-    """The image, and the column, row and share of tolerance of each point that can be seen."""
-    _, roles, _, box = _core.describe(part)
+class View(NamedTuple):
+    """`axes`, `corner` and `pixel` are those of om_view. The rest has a value for each pixel."""
+
+    axes: Array
+    corner: Array
+    pixel: float
+    groups: Array
+    depth: Array
+    normals: Array
+
+
+def view_of(part: "_core.Part", azimuth: float, group_of_face: Array) -> View:
+    """Colours do not run from one group into another. Entry 0 is the background's, and is 0."""
+    axes, box = _view_axes(math.radians(azimuth)), _core.describe(part)[3]
     corners = np.array(list(itertools.product(*zip(*box, strict=True)))) @ axes.T
     low, high = corners.min(axis=0), corners.max(axis=0)
     pixel = float(1.02 * max((high - low)[:2] / (_WIDTH, _HEIGHT)))
     corner = (low + high) / 2 - (pixel * _WIDTH / 2, pixel * _HEIGHT / 2, 0)
-    view = map(vector, (corner @ axes, axes[0], axes[1]))
-    pixels = _core.render(part, *view, pixel, _WIDTH, _HEIGHT).reshape(_HEIGHT, _WIDTH, 5)  # type: ignore[call-arg]
-    on_part = pixels[..., 0] > 0
-    depth = np.where(on_part, pixels[..., 1], 0)
-
-    feature_of = np.arange(0.0, -len(roles) - 1, -1)
-    for feature in results.plan.features:
-        feature_of[list(feature.faces)] = feature.id
-    groups = feature_of[pixels[..., 0].astype(int)]
-    tolerances = [feature.tolerance for feature in results.plan.features]
-    samples = np.array(
-        [(*p.nominal, p.feature, p.deviation / tolerances[p.feature - 1]) for p in results.points]
-    ).reshape(-1, 5)
-    samples = samples[np.argsort(samples[:, 3], kind="stable")]
-    rows, columns = np.nonzero(on_part)
-    places = (corner + np.column_stack([columns * pixel, rows * pixel, depth[on_part]])) @ axes
-    shares = _core.spread_values(
-        packed(samples), packed(np.column_stack([places, groups[on_part]]))
+    origin, right, down = map(vector, (corner @ axes, axes[0], axes[1]))
+    pixels = _core.render(part, origin, right, down, pixel, _WIDTH, _HEIGHT).reshape(
+        _HEIGHT, _WIDTH, 5
+    )
+    depth = np.where(pixels[..., 0] > 0, pixels[..., 1], 0)
+    return View(
+        axes, corner, pixel, group_of_face[pixels[..., 0].astype(int)], depth, pixels[..., 2:]
     )
 
+
+def paint(view: View, samples: Array) -> Array:
+    """A sample is a point, its group, and its share of the scale. They are sorted by group."""
+    on_part = view.groups != 0
+    rows, columns = np.nonzero(on_part)
+    flat = np.column_stack([columns * view.pixel, rows * view.pixel, view.depth[on_part]])
+    places = np.column_stack([(view.corner + flat) @ view.axes, view.groups[on_part]])
+    shares = _core.spread_values(packed(samples), packed(places))
     colours = np.where(np.isnan(shares)[:, None], _UNMEASURED, _COLOURS((shares + 1) / 2)[:, :3])
-    light = np.array([-0.3, -0.45, -0.84]) @ axes
+    light = np.array([-0.3, -0.45, -0.84]) @ view.axes
     image = np.ones((_HEIGHT, _WIDTH, 3))
-    image[on_part] = colours * (0.7 + 0.3 * np.abs(pixels[on_part][:, 2:] @ light))[:, None]
-    image *= 1 - 0.7 * _outlines(groups, depth, pixel)[..., None]
+    image[on_part] = colours * (0.7 + 0.3 * np.abs(view.normals[on_part] @ light))[:, None]
+    image *= 1 - 0.7 * _outlines(view.groups, view.depth, view.pixel)[..., None]
+    return image.clip(0, 1)
 
-    seen = (samples[:, :3] @ axes.T - corner) / pixel
+
+def _visible(view: View, samples: Array) -> Array:
+    """The column, row and share of each sample that can be seen."""
+    seen = (samples[:, :3] @ view.axes.T - view.corner) / view.pixel
     column, row = np.clip(seen[:, :2].round(), 0, (_WIDTH - 1, _HEIGHT - 1)).astype(int).T
-    in_front = seen[:, 2] < depth[row, column] / pixel + 6
-    visible = in_front & (groups[row, column] == samples[:, 3])
-    return image.clip(0, 1), np.column_stack([seen[:, :2], samples[:, 4]])[visible]
+    in_front = seen[:, 2] < view.depth[row, column] / view.pixel + 6
+    visible = in_front & (view.groups[row, column] == samples[:, 3])
+    return np.asarray(np.column_stack([seen[:, :2], samples[:, 4]])[visible])
 
 
-def picture_png(results: Results) -> bytes:
-    """Two views, from opposite corners."""
-    plan = results.plan
-    part = make_part(from_stored(plan.model), plan.setup)
-    figure = Figure(figsize=(10, 4.5), dpi=180)
-    views = {"From the front right (+X, −Y)": 30, "From the back left (−X, +Y)": 210}
-    for side, (title, azimuth) in enumerate(views.items()):
-        image, dots = _render(part, results, _view_axes(math.radians(azimuth)))
-        panel = figure.add_axes((side / 2, 0.16, 0.5, _HEIGHT / 180 / 4.5))
-        panel.imshow(image)
-        size = 5 if len(results.points) < 400 else 1.5
-        panel.scatter(*dots[np.abs(dots[:, 2]) <= 1, :2].T, s=size, c="#222", linewidths=0)
-        panel.scatter(
-            *dots[np.abs(dots[:, 2]) > 1, :2].T, s=3 * size, c="w", edgecolors="k", linewidths=0.4
-        )
-        panel.set_title(title, fontsize=9, pad=2)
-        panel.axis("off")
+def new_figure() -> Figure:
+    """For two panels side by side."""
+    return Figure(figsize=(10, 4.5), dpi=180)
 
-    tolerances = {feature.tolerance for feature in results.features}
-    limit, unit = (min(tolerances), "mm") if len(tolerances) == 1 else (100, "% of each tolerance")
+
+def add_panel(figure: Figure, side: int, title: str, image: Array) -> Any:
+    panel = figure.add_axes((side / 2, 0.16, 0.5, _HEIGHT / 180 / 4.5))
+    panel.imshow(image, interpolation="none")
+    panel.set_title(title, fontsize=9, pad=2)
+    panel.axis("off")
+    return panel
+
+
+def add_scale(figure: Figure, left: float, width: float, limit: float, unit: str) -> None:
     scale = ScalarMappable(Normalize(-limit, limit), _COLOURS)
-    cax = figure.add_axes((0.25, 0.11, 0.5, 0.03))
-    bar = figure.colorbar(scale, cax=cax, orientation="horizontal", extend="both")
+    cax = figure.add_axes((left, 0.11, width, 0.03))
+    bar = figure.colorbar(scale, cax=cax, orientation="horizontal", extend="both", format="%.3g")
     bar.set_ticks(np.linspace(-limit, limit, 5))
     bar.set_label(f"too much cut   ←   deviation, {unit}   →   material left", fontsize=9)
     bar.ax.tick_params(labelsize=8)
-    png = io.BytesIO()
-    figure.savefig(png, format="png", metadata={"Software": None})
-    return png.getvalue()
+
+
+def picture(results: Results) -> Figure:
+    """Two views, from opposite corners."""
+    plan = results.plan
+    part = make_part(from_stored(plan.model), plan.setup)
+    feature_of = np.arange(0.0, -len(_core.describe(part)[1]) - 1, -1)
+    for feature in plan.features:
+        feature_of[list(feature.faces)] = feature.id
+    points = sorted(results.points, key=lambda point: point.feature)
+    shares = [point.deviation / plan.features[point.feature - 1].tolerance for point in points]
+    samples = np.reshape(
+        [(*p.nominal, p.feature, s) for p, s in zip(points, shares, strict=True)], (-1, 5)
+    )
+    figure, size = new_figure(), 5 if len(points) < 400 else 1.5
+    views = {"From the front right (+X, −Y)": 30, "From the back left (−X, +Y)": 210}
+    for side, (title, azimuth) in enumerate(views.items()):
+        view = view_of(part, azimuth, feature_of)
+        panel, dots = add_panel(figure, side, title, paint(view, samples)), _visible(view, samples)
+        within = np.abs(dots[:, 2]) <= 1
+        panel.scatter(*dots[within, :2].T, s=size, c="#222", linewidths=0)
+        panel.scatter(*dots[~within, :2].T, s=3 * size, c="w", edgecolors="k", linewidths=0.4)
+    tolerances = {feature.tolerance for feature in results.features}
+    limit, unit = (min(tolerances), "mm") if len(tolerances) == 1 else (100, "% of each tolerance")
+    add_scale(figure, 0.25, 0.5, limit, unit)
+    return figure

@@ -10,15 +10,13 @@ from typing import Any, get_args
 
 from . import _core, _strokes
 from ._errors import InputError
-from ._files import decode, read_bytes
 from ._nc.controls import control_named
 from ._placing import Target, place_feature, reach_rules, rules_by_feature, stock_of
 from ._plans import Feature, Link, Plan, Point, number_ranges, plan_id
-from ._records import parse_toml
-from ._scenes import keep_scene, make_part, make_scene
-from ._settings import FeatureSettings, Setup, make_setup
+from ._scenes import check_model, keep_scene, make_part, make_scene
+from ._settings import FeatureSettings, Setup, read_setup
 from ._shapes import placement_for, shape_from, to_stored
-from ._types import Array, PathLike, Progress, Vector, packed, vector
+from ._types import Array, PathLike, Progress, packed, vector
 
 # By om_face_role.
 _ROLE_NOTES = {
@@ -27,9 +25,6 @@ _ROLE_NOTES = {
     'If they are material, set part.stray_faces = "avoid".',
     3: "Faces that could not be meshed are not measured, and their whole boxes are avoided: {}.",
 }
-
-# A model outside these sizes, in mm, was most likely saved in the wrong unit.
-_SMALLEST_PART, _LARGEST_PART = 0.5, 20_000
 
 
 def plan(
@@ -48,7 +43,7 @@ def plan(
     `progress` is called with a stage and a fraction, and can cancel by raising an exception.
     """
     control_named(control)
-    settings, folder = _read_setup(setup)
+    settings, folder = read_setup(setup, reach_rules)
     shape = shape_from(part, settings.part.unit)
     placement = placement_for(settings.part)
     brep = shape.placed(placement)
@@ -60,7 +55,11 @@ def plan(
 
     meshed = make_part(brep, settings, progress)
     found, roles, is_open, (low, high) = _core.describe(meshed)
-    _check_model(shape.name, settings, found, low, high)
+    check_model(shape.name, len(found), low, high)
+    if (given := settings.machine.table) is not None and given > low[2] + 0.1:
+        raise InputError(
+            f"machine.table is at Z{given:g}, above the bottom of the part at Z{low[2]:.3f}"
+        )
     rules = rules_by_feature(settings, found, len(roles))
     stock = [(item[1], stock_of(settings, rule)) for item, rule in zip(found, rules, strict=True)]
     scene = make_scene(meshed, settings, stock, clamps, settings.machine.table, settings.part.stock)
@@ -95,38 +94,6 @@ def plan(
     )
     keep_scene(made, scene)
     return made
-
-
-def _read_setup(setup: PathLike | Mapping[str, Any] | None) -> tuple[Setup, Path]:
-    """With the folder in which its fixtures are looked for."""
-    if setup is None or isinstance(setup, Mapping):
-        return _checked(setup or {}), Path()
-    data = parse_toml(decode(read_bytes(setup, may_be_empty=True)), str(setup))
-    try:
-        return _checked(data), Path(setup).parent
-    except InputError as error:
-        raise InputError(f"{setup}: {error}") from None
-
-
-def _checked(data: Mapping[str, Any]) -> Setup:
-    settings = make_setup(data)
-    reach_rules(settings)
-    return settings
-
-
-def _check_model(
-    name: str, setup: Setup, found: Sequence["_core.Feature"], low: Vector, high: Vector
-) -> None:
-    if not found:
-        raise InputError(f"{name} has no face that can be meshed: repair it in CAD")
-    size = math.dist(low, high)
-    if not _SMALLEST_PART <= size <= _LARGEST_PART:
-        raise InputError(f"{name} is {size:.3g} mm across: check its unit (part.unit)")
-    table = setup.machine.table
-    if table is not None and table > low[2] + 0.1:
-        raise InputError(
-            f"machine.table is at Z{table:g}, above the bottom of the part at Z{low[2]:.3f}"
-        )
 
 
 def _place_all(

@@ -113,6 +113,12 @@ def _read_tuple(readers: list[_Reader], repeats: bool, value: Any, where: str) -
     return tuple(read(item, where) for read, item in zip(readers, value, strict=True))
 
 
+def _read_mapping(read: _Reader, value: Any, where: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise _refuse(where, "a table of keys", value)
+    return {key: read(item, f"{where}.{key}") for key, item in value.items()}
+
+
 def _read_union(options: tuple[Any, ...], value: Any, where: str) -> Any:
     if value is None and types.NoneType in options:
         return None
@@ -167,6 +173,8 @@ def _reader_for(kind: Any) -> _Reader:
     if origin is tuple:
         readers = [_reader_for(item) for item in arguments if item is not Ellipsis]
         return functools.partial(_read_tuple, readers, arguments[-1] is Ellipsis)
+    if origin is dict:
+        return functools.partial(_read_mapping, _reader_for(arguments[1]))
     if origin in (typing.Union, types.UnionType):
         return functools.partial(_read_union, arguments)
     if dataclasses.is_dataclass(kind):

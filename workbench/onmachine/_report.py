@@ -1,12 +1,7 @@
 """The HTML report."""
 
-import base64
-
-import jinja2
-
-from . import __version__
-from ._files import read_text, resource
-from ._picture import picture_png
+from ._pages import embedded, render_page
+from ._picture import picture
 from ._plans import omissions
 from ._results import Results, findings, signed
 from ._settings import MM_PER_UNIT
@@ -22,18 +17,14 @@ def report_html(results: Results) -> str:
     def with_sign(mm: float | None) -> str:
         return "–" if mm is None else signed(mm / scale, decimals)  # noqa: RUF001
 
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["signed"] = with_sign
-    environment.filters["size"] = lambda mm: with_sign(mm).lstrip("+")
-    return environment.from_string(read_text(resource("report.html"))).render(
+    return render_page(
+        "inspection.html",
+        {"signed": with_sign, "size": lambda mm: with_sign(mm).lstrip("+")},
         results=results,
         plan=results.plan,
         units=units,
         findings=findings(results),
         features=sorted(results.features, key=lambda feature: _URGENCY[feature.verdict]),
         omissions=omissions(results.plan),
-        picture=base64.b64encode(picture_png(results)).decode(),
-        version=__version__,
+        picture=embedded(picture(results)),
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from ._files import write_files
-from ._plans import Plan, is_reached_in_part, number_ranges
+from ._plans import Plan, Row, is_reached_in_part, number_ranges
 from ._records import from_json, to_json
 from ._surfaces import Surface
 from ._types import PathLike, Vector
@@ -54,6 +54,7 @@ class FeatureResult:
     largest: float | None = None
     range: float | None = None
     form: float | None = None
+    stock: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Alignment:
 
 
 @dataclass(frozen=True)
-class _Stored:
+class StoredResults:
     verdict: Verdict
     name: str
     plan_id: str
@@ -77,13 +78,15 @@ class _Stored:
     notes: tuple[str, ...]
     features: tuple[FeatureResult, ...]
     points: tuple[PointResult, ...]
+    placement: tuple[Row, Row, Row, Row] | None = None
+    machine: str | None = None
 
 
 @dataclass(frozen=True, repr=False)
-class Results(_Stored):
+class Results(StoredResults):
     """What `evaluate` gives. docs/formats.md has the fields."""
 
-    plan: Plan = field(compare=False)
+    plan: Plan = field(compare=False, kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Results of {self.name}: {self.verdict}>"
@@ -91,7 +94,7 @@ class Results(_Stored):
     def to_json(self) -> str:
         """The text of results.json."""
         stored = {key: value for key, value in vars(self).items() if key != "plan"}
-        return to_json(_FORMAT, _VERSION, _Stored(**stored))
+        return to_json(_FORMAT, _VERSION, StoredResults(**stored))
 
     def summary(self) -> str:
         """The verdict, and what it rests on."""
@@ -112,8 +115,12 @@ class Results(_Stored):
         return Path(folder, "report.html")
 
 
+def parse_stored(text: str, source: str) -> StoredResults:
+    return from_json(StoredResults, _FORMAT, _VERSION, text, source)
+
+
 def parse_results(text: str, source: str, plan: Plan) -> Results:
-    return Results(**vars(from_json(_Stored, _FORMAT, _VERSION, text, source)), plan=plan)
+    return Results(**vars(parse_stored(text, source)), plan=plan)
 
 
 def findings(results: Results) -> list[str]:

@@ -10,9 +10,12 @@ from ._errors import InputError
 from ._plans import Plan
 from ._settings import Setup
 from ._shapes import from_stored
-from ._types import Progress, packed
+from ._types import Progress, Vector, packed
 
 _STRAY_POLICIES = ("ignore", "avoid", "inspect")
+
+# A model outside these sizes, in mm, was most likely saved in the wrong unit.
+_SMALLEST_PART, _LARGEST_PART = 0.5, 20_000
 
 
 def coarsest_mesh(setup: Setup) -> float:
@@ -23,6 +26,14 @@ def coarsest_mesh(setup: Setup) -> float:
 def make_part(brep: bytes, setup: Setup, progress: Progress | None = None) -> "_core.Part":
     strays = _STRAY_POLICIES.index(setup.part.stray_faces)
     return _core.make_part(brep, coarsest_mesh(setup), strays, progress)
+
+
+def check_model(name: str, feature_count: int, low: Vector, high: Vector) -> None:
+    if not feature_count:
+        raise InputError(f"{name} has no face that can be meshed: repair it in CAD")
+    size = math.dist(low, high)
+    if not _SMALLEST_PART <= size <= _LARGEST_PART:
+        raise InputError(f"{name} is {size:.3g} mm across: check its unit (part.unit)")
 
 
 def make_scene(

@@ -1,11 +1,14 @@
 """The set-up: what docs/setup.md describes, as the TOML file's sections and keys."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 from ._errors import InputError
-from ._records import Feed, Length, build
+from ._files import decode, read_bytes
+from ._records import Feed, Length, build, parse_toml
+from ._types import PathLike
 
 Place = tuple[Length, Length, Length]
 Mode = Literal["automatic", "general", "manual", "skip"]
@@ -82,6 +85,18 @@ class MachineSettings:
     spindle_height: Length | None = None
     work_origin: Place | None = None
     tool_length: Length | None = None
+    touch_off: bool = False
+
+
+@dataclass(frozen=True)
+class CorrectSettings:
+    faces: Literal["all"] | tuple[int, ...] = "all"
+    method: Literal["vector", "normal"] = "vector"
+    tolerance: Length = 0.0005
+    limit: Length = 1.0
+    grid: tuple[int, int] | None = None
+    gain: float = 1.0
+    fade: Length | None = None
 
 
 @dataclass(frozen=True)
@@ -117,14 +132,27 @@ class Setup:
     route: RouteSettings = field(default_factory=RouteSettings)
     program: ProgramSettings = field(default_factory=ProgramSettings)
     machine: MachineSettings = field(default_factory=MachineSettings)
+    correct: CorrectSettings = field(default_factory=CorrectSettings)
     feature: tuple[FeatureSettings, ...] = ()
     fixture: tuple[FixtureSettings, ...] = ()
 
 
-def make_setup(data: Mapping[str, Any]) -> Setup:
-    setup = build(Setup, data)
-    check_setup(setup)
-    return setup
+def read_setup(
+    setup: PathLike | Mapping[str, Any] | None, check: Callable[[Setup], object] = lambda _: None
+) -> tuple[Setup, Path]:
+    """With the folder in which its fixtures are looked for. `check` is a caller's own."""
+    if setup is None or isinstance(setup, Mapping):
+        data, folder, where = setup or {}, Path(), ""
+    else:
+        data = parse_toml(decode(read_bytes(setup, may_be_empty=True)), str(setup))
+        folder, where = Path(setup).parent, f"{setup}: "
+    try:
+        settings = build(Setup, data)
+        check_setup(settings)
+        check(settings)
+    except InputError as error:
+        raise InputError(f"{where}{error}") from None
+    return settings, folder
 
 
 # What is outside these is a slip of the hand or of the unit. Ends are included.
@@ -153,6 +181,11 @@ _RANGES = {
     "machine.repeatability": (0.00001, 1),
     "machine.spindle": (1, 2000),
     "machine.spindle_height": (1, 2000),
+    "machine.tool_length": (0, 2000),
+    "correct.tolerance": (0.00001, 0.1),
+    "correct.limit": (0.0001, 5),
+    "correct.gain": (0, 2),
+    "correct.fade": (0.5, 10000),
 }
 
 
@@ -214,8 +247,11 @@ def check_setup(setup: Setup) -> None:
     _check_probe(setup.probe)
     if (setup.machine.spindle is None) != (setup.machine.spindle_height is None):
         raise InputError("machine.spindle and machine.spindle_height must be given together")
-    if setup.inspect.faces == ():
-        raise InputError("inspect.faces is empty")
+    for section in ("inspect", "correct"):
+        if getattr(setup, section).faces == ():
+            raise InputError(f"{section}.faces is empty")
+    for count in setup.correct.grid or ():
+        _check_range("correct.grid", count, 2, 50)
     for number, rule in enumerate(setup.feature, 1):
         _check_feature(rule, f"feature[{number}]")
     for number, fixture in enumerate(setup.fixture, 1):

@@ -11,6 +11,9 @@ import numpy as np
 from . import _core
 from ._errors import InputError
 from ._files import write_files
+from ._machine.files import as_machine
+from ._machine.model import Machine
+from ._machine.mounting import probe_mounting
 from ._nc.blocks import LineError
 from ._nc.interpreter import Interpreter
 from ._nc.mill import Collision, SimulatedMill
@@ -97,13 +100,15 @@ def simulate(
     delay_ms: float = 0.0,
     noise: float = 0.0,
     seed: int = 1,
+    machine: Machine | PathLike | None = None,
 ) -> Run:
     """Runs a program's text, by default the plan's own, on a simulated machine.
 
     `as_built` is a file or FreeCAD shape in the model's frame; without it, the part is the nominal
     one with its stock. `shift` (mm) and `turn` (degrees about Z) say how the part really sits.
     The probe's errors are in mm: the ball's `eccentricity` in X and Y, its `pretravel`, the
-    three-lobed swing of that (`lobing`), and the standard deviation of its `noise`.
+    three-lobed swing of that (`lobing`), and the standard deviation of its `noise`. A `machine`
+    brings its geometric errors.
     """
     plan = as_plan(plan)
     given = {"shift": np.asarray(shift).tolist(), "eccentricity": np.asarray(eccentricity).tolist()}
@@ -112,7 +117,11 @@ def simulate(
     conditions = _conditions(plan, faults)
     scene = _scene_for(plan, as_built)
     start = 0.0, 0.0, max(plan.safe_height, _core.scene_heights(scene)[1]) + _START_RISE
-    mill = SimulatedMill(plan, _core.make_machine(scene, conditions, seed, start), start)
+    mounting = probe_mounting(as_machine(machine), plan) if machine else None
+    rise = plan.setup.probe.centre_rise
+    mill = SimulatedMill(
+        plan, _core.make_machine(scene, conditions, mounting, rise, seed, start), start
+    )
     interpreter = Interpreter(mill)
 
     outcome: Literal["ok", "alarm", "collision"] = "ok"

@@ -30,7 +30,7 @@ def import_results(
     from onmachine._evaluation import evaluate_texts, log_texts
 
     texts = log_texts(logs)
-    results = evaluate_texts(plan_of(inspection), texts, align)
+    results = evaluate_texts(plan_of(inspection), texts, align, None)
     obj = inspection.Document.addObject("App::FeaturePython", "Result")
     add_version(obj)
     add_output(obj, "String", "Verdict", "Result", "pass, fail or incomplete")

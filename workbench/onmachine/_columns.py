@@ -1,0 +1,118 @@
+"""Reads a table of numbers as people and spreadsheets save it."""
+
+import csv
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._errors import InputError
+from ._types import Array
+
+# To mm, to degrees, to µm and to µrad. The first of each is the unit that a plain heading means.
+LENGTHS = {"mm": 1.0, "m": 1000.0, "um": 0.001, "in": 25.4, "inch": 25.4}
+DEGREES = {"deg": 1.0, "°": 1.0, "degrees": 1.0, "rad": math.degrees(1)}
+MICRONS = {"um": 1.0, "micron": 1.0, "microns": 1.0, "nm": 0.001, "mm": 1000.0, "in": 25400.0}
+MICRORADIANS = {
+    "urad": 1.0,
+    "um/m": 1.0,
+    "mrad": 1000.0,
+    "mm/m": 1000.0,
+    "um/mm": 1000.0,
+    "rad": 1e6,
+    "arcsec": math.radians(1e6 / 3600),
+    "deg": math.radians(1e6),
+}
+
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_HEADING = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[_ ](mm|um|urad|arcsec|deg))?")
+_PLAIN = str.maketrans({"µ": "u", "μ": "u", "−": "-", "\xa0": " ", "\u200b": "", "\x1a": ""})
+
+
+@dataclass(frozen=True)
+class Table:
+    """`names` are in lower case, and `lines` has each row's line in the file."""
+
+    source: str
+    names: list[str]
+    units: list[str | None]
+    rows: list[list[str]]
+    lines: list[int]
+
+    def error(self, row: int, text: str) -> InputError:
+        return InputError(f"{self.source}, line {self.lines[row]}: {text}")
+
+    def texts(self, name: str) -> list[str]:
+        if name not in self.names:
+            raise InputError(f"{self.source} has no column named {name}")
+        return [row[self.names.index(name)] for row in self.rows]
+
+    def unit(self, name: str) -> str | None:
+        return self.units[self.names.index(name)]
+
+    def numbers(self, name: str, factors: Mapping[str, float]) -> Array:
+        texts, unit = self.texts(name), self.unit(name)
+        if unit is not None and unit not in factors:
+            raise InputError(f"{self.source}: {name} is in {unit}, not {' or '.join(factors)}")
+        has_points = any("." in text for text in texts)
+        for row, text in enumerate(texts):
+            if not _NUMBER.fullmatch(text) or not abs(float(text.replace(",", "."))) < 1e12:
+                raise self.error(row, f"{name} is {text!r:.30}, which is not a number")
+            if has_points and "," in text:
+                raise self.error(row, f"{name} mixes decimal points with the comma in {text}")
+        values = np.array([float(text.replace(",", ".")) for text in texts])
+        return values * (factors[unit] if unit else 1.0)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return re.sub(r"\s+(?=[(\[])", "", line).split()
+    try:
+        return [
+            cell.strip()
+            for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        ]
+    except csv.Error:
+        return [line]
+
+
+def _heading(cell: str) -> tuple[str, str | None]:
+    found = _HEADING.fullmatch(cell.strip())
+    return (found[1], found[2] or found[3]) if found else (cell, None)
+
+
+def read_table(text: str, source: str, key: str) -> Table:
+    """The header is the first line with a column named `key`. What stands above it is a title."""
+    numbered = enumerate(text.translate(_PLAIN).lower().split("\n"), 1)
+    lines = [(n, line) for n, line in numbered if line.strip(' \t;,|"') and line.lstrip()[0] != "#"]
+    for first, (_, line) in enumerate(lines):
+        for separator in "\t;,| ":
+            headings = [_heading(cell) for cell in _cells(line, separator)]
+            below = _cells(lines[first + 1][1], separator) if first + 1 < len(lines) else ["0"]
+            has_numbers = any(_NUMBER.fullmatch(cell) for cell in below)
+            if len(headings) > 1 and key in dict(headings) and has_numbers:
+                return _table(source, headings, lines[first + 1 :], separator)
+    raise InputError(f"{source} has no header line with {key} and another column, above numbers")
+
+
+def _table(
+    source: str,
+    headings: list[tuple[str, str | None]],
+    lines: list[tuple[int, str]],
+    separator: str,
+) -> Table:
+    kept = [column for column, (name, _) in enumerate(headings) if name]
+    names, units = [headings[k][0] for k in kept], [headings[k][1] for k in kept]
+    table = Table(source, names, units, [], [n for n, _ in lines])
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{source} has two columns named {repeated[0]}")
+    if not lines:
+        raise InputError(f"{source} has no rows")
+    for row, (_, line) in enumerate(lines):
+        cells = _cells(line, separator)
+        if len(cells) <= kept[-1] or any(cells[len(headings) :]):
+            raise table.error(row, f"there are {len(cells)} cells, under {len(headings)} headings")
+        table.rows.append([cells[column] for column in kept])
+    return table

@@ -1,0 +1,1 @@
+"""Control-surface correction: a solid that comes out as designed when it is cut."""

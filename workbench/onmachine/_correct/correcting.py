@@ -1,0 +1,187 @@
+"""From a design, a machine and measurements to the corrected solid."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._errors import InputError
+from .._machine.files import as_machine
+from .._machine.model import Machine
+from .._machine.mounting import check_reach, error_at_zero
+from .._plans import number_ranges
+from .._results import Results
+from .._scenes import check_model, make_part
+from .._settings import Setup, read_setup
+from .._shapes import shape_from
+from .._surfaces import KINDS
+from .._types import Array, PathLike, Progress, packed, vector
+from .cutting import cutting_for
+from .measured import new_sheets
+from .record import Correction, FaceOutcome, Record, Sheet, as_record, worst
+
+# By om_face_role.
+_OF_PART, _UNMESHED = 0, 3
+
+# The field is sampled as finely as its tables and measurements are, within these limits in mm.
+_FINEST, _COARSEST = 3.0, 40.0
+
+
+def correct(
+    part: Any,
+    machine: Machine | PathLike | None = None,
+    setup: PathLike | Mapping[str, Any] | None = None,
+    *,
+    cutter: str,
+    results: Results | PathLike | Iterable[Results | PathLike] = (),
+    previous: Correction | PathLike | None = None,
+    name: str | None = None,
+    progress: Progress | None = None,
+) -> Correction:
+    """Moves a design against the errors of its cut. The design itself is not changed.
+
+    `part` is always the design, as for `plan`. `cutter` is like "ball:10", "flat:10" or
+    "bull:10:2". `results` are inspections or tables of parts that were cut from the design, or from
+    the correction `previous` if that is given. Its machine is kept unless another is named.
+    """
+    settings = read_setup(setup)[0]
+    earlier = None if previous is None else as_record(previous)
+    model = as_machine(machine) if machine else earlier.machine if earlier else None
+    measured = [results] if isinstance(results, str | os.PathLike | Results) else list(results)
+    if not (model or measured or earlier):
+        raise InputError("there is nothing to correct from: give a machine, results or both")
+    cutting = cutting_for(model, settings, cutter)
+    shape = shape_from(part, settings.part.unit)
+    design = shape.placed(np.eye(4))
+    meshed = make_part(design, settings, progress)
+    features, roles, _, (low, high) = _core.describe(meshed)
+    check_model(shape.name, len(features), low, high)
+    if earlier and (
+        earlier.face_count != len(roles) or not np.allclose(earlier.box, (low, high), atol=0.2)
+    ):
+        raise InputError(f"the previous correction is of {earlier.name}, not of this design")
+
+    sheets = list(earlier.sheets if earlier else ())
+    if measured:
+        sheets += new_sheets(meshed, measured, cutting, earlier, settings.correct, progress)
+    kept = np.isin(roles, (_OF_PART, _UNMESHED))
+    chosen, notes = _chosen_faces(meshed, settings, kept)
+    rows = tuple((s.group, s.length, s.spacing, packed(s.centres)) for s in sheets)
+    task = meshed, cutting, rows, _spacing(model, sheets)
+    _check_demands(task, model, settings, chosen)
+
+    rules = settings.correct
+    options = rules.tolerance, rules.method == "normal", rules.grid or (0, 0), chosen.tobytes()
+    brep, analytic, found, gap = _core.correct(task, *options, progress)
+    forecasts = found.reshape(-1, 6)
+    kinds = {face: feature[0][0] for feature in features for face in feature[1]}
+    faces = _outcomes(forecasts, chosen, analytic, kinds)
+    return Correction(
+        name=name or Path(shape.name).stem,
+        box=(vector(low, 3), vector(high, 3)),
+        face_count=len(roles),
+        setup=settings,
+        cutter=cutter,
+        machine=model,
+        before=worst(forecasts[:, 4]),
+        after=worst(forecasts[:, 5]),
+        widest_gap=round(gap, 7),
+        notes=(*notes, *_remarks(cutting, settings, sheets, earlier, bool(measured))),
+        faces=faces,
+        sheets=tuple(sheets),
+        brep=brep.decode(),
+        _design=design,
+        _forecasts=forecasts,
+    )
+
+
+def _chosen_faces(
+    part: "_core.Part", setup: Setup, kept: NDArray[np.bool_]
+) -> tuple[NDArray[np.bool_], list[str]]:
+    def listed(mask: NDArray[np.bool_]) -> str:
+        return number_ranges((np.flatnonzero(mask) + 1).tolist())
+
+    notes = [] if kept.all() else [f"Stray faces outside the solid are left out: {listed(~kept)}."]
+    if setup.correct.faces == "all":
+        return kept, notes
+    named = np.isin(np.arange(1, len(kept) + 1), setup.correct.faces) & kept
+    if wrong := [
+        face for face in setup.correct.faces if not (1 <= face <= len(kept) and kept[face - 1])
+    ]:
+        raise InputError(f"correct.faces names face {wrong[0]}, which the solid does not have")
+    groups = _core.smooth_groups(part)
+    chosen = np.isin(groups, groups[named]) & kept
+    if (chosen & ~named).any():
+        notes.append(f"Also corrected, to stay tangent: faces {listed(chosen & ~named)}.")
+    return chosen, notes
+
+
+def _spacing(machine: Machine | None, sheets: Sequence[Sheet]) -> float:
+    curves = [*machine.errors, *machine.compensation] if machine else []
+    steps = [float(np.median(np.diff(c.position))) for c in curves if c.axis in "XYZ"]
+    return max(_FINEST, min([_COARSEST, *steps, *(sheet.spacing for sheet in sheets)]))
+
+
+def _check_demands(
+    task: "_core.Task", machine: Machine | None, setup: Setup, chosen: NDArray[np.bool_]
+) -> None:
+    demands, mounting = _core.demands(task).reshape(-1, 7), task[1][1]
+    for face in np.flatnonzero(chosen & np.isfinite(demands[:, 0])):
+        if machine and mounting:
+            check_reach(machine, mounting, demands[face, :6].reshape(2, 3), f"Face{face + 1}")
+    shifts = demands[:, 6] * chosen
+    if shifts.max() > setup.correct.limit:
+        raise InputError(
+            f"Face{shifts.argmax() + 1} would move by {shifts.max():.3f} mm, more than "
+            f"correct.limit, {setup.correct.limit:g} mm"
+        )
+
+
+def _outcomes(
+    forecasts: Array,
+    chosen: NDArray[np.bool_],
+    analytic: NDArray[np.bool_],
+    kinds: Mapping[int, int],
+) -> tuple[FaceOutcome, ...]:
+    faces = []
+    for rows in np.split(forecasts, np.flatnonzero(np.diff(forecasts[:, 3])) + 1):
+        face = int(rows[0, 3])
+        low, high = (vector(ends(rows[:, 3:], axis=0), 7) for ends in (np.min, np.max))
+        surface = KINDS[kinds[face]] if analytic[face - 1] else "spline"
+        faces.append(
+            FaceOutcome(face, bool(chosen[face - 1]), surface, (low[1], high[1]), (low[2], high[2]))
+        )
+    return tuple(faces)
+
+
+def _remarks(
+    cutting: "_core.Cutting",
+    setup: Setup,
+    sheets: Sequence[Sheet],
+    earlier: Record | None,
+    is_measured: bool,
+) -> list[str]:
+    notes = []
+    if cutting[1] and (size := 1000 * math.hypot(*error_at_zero(cutting[1]))) > 1:
+        notes.append(
+            f"The error at the work zero, {size:.0f} µm, is corrected too. If you touch off there, "
+            "set machine.touch_off = true."
+        )
+    if sheets:
+        latest = [sheet for sheet in sheets if sheet.round == sheets[-1].round]
+        origin = "the previous correction" if earlier and is_measured else "the design"
+        scatter = 1000 * max(sheet.scatter for sheet in latest)
+        notes.append(
+            f"Round {sheets[-1].round} of measurement"
+            + (f", of a part cut from {origin}" if is_measured else "")
+            + f". The smoothing misses a point that is left out by up to {scatter:.1f} µm (rms), "
+            "and the prediction does not include that."
+        )
+    if setup.correct.grid:
+        notes.append("A single pass: the tolerance is not enforced.")
+    return notes

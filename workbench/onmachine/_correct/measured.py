@@ -1,0 +1,135 @@
+"""From measured deviations to what a new round must take away.
+
+A cut's deviation is the machine's error, plus the process's (deflection and wear), less what the
+solid that was cut had corrected. Only the process's share belongs in a sheet: the machine's is
+predicted afresh each time.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._columns import LENGTHS, read_table
+from .._errors import InputError
+from .._files import read_text
+from .._results import Results, StoredResults, parse_stored
+from .._settings import CorrectSettings
+from .._types import Array, PathLike, Progress, packed
+from .cutting import cutting_for
+from .record import Record, Sheet
+
+# How far from the design a nominal point may lie, in mm: an inspection's, and a table's.
+_ON_DESIGN, _NEAR_DESIGN = 5e-4, 0.5
+
+
+class _Measured(NamedTuple):
+    """In the model's frame."""
+
+    source: str
+    points: Array
+    deviations: Array
+    results: StoredResults | None = None
+
+
+def _from_results(results: StoredResults, source: str) -> _Measured:
+    if results.placement is None or not results.points:
+        raise InputError(f"{source} has no points, or no placement: evaluate its log again")
+    stock = {feature.id: feature.stock for feature in results.features}
+    places = np.array(
+        [np.subtract(p.nominal, stock[p.feature] * np.array(p.normal)) for p in results.points]
+    )
+    placement = np.array(results.placement)
+    points = (places - placement[:3, 3]) @ placement[:3, :3]
+    return _Measured(source, points, np.array([p.deviation for p in results.points]), results)
+
+
+def _read(given: Results | PathLike) -> _Measured:
+    if isinstance(given, Results):
+        return _from_results(given, f"the result of {given.name}")
+    text, source = read_text(given), str(given)
+    if text.lstrip().startswith("{"):
+        return _from_results(parse_stored(text, source), source)
+    table = read_table(text, source, "deviation")
+    x, y, z, deviations = (table.numbers(name, LENGTHS) for name in ("x", "y", "z", "deviation"))
+    return _Measured(source, np.column_stack([x, y, z]), deviations)
+
+
+def _located(part: "_core.Part", measured: _Measured) -> Array:
+    """Rows of point, normal and face."""
+    found = _core.locate(part, packed(measured.points), _NEAR_DESIGN).reshape(-1, 7)
+    limit = _ON_DESIGN if measured.results else _NEAR_DESIGN
+    off = (found[:, 6] == 0) | (np.linalg.norm(found[:, :3] - measured.points, axis=1) > limit)
+    if off.any():
+        place = ", ".join(f"{value:.3f}" for value in measured.points[off.argmax()])
+        raise InputError(
+            f"{measured.source}: the point at {place} is not on this model. Inspect the part "
+            "against its design, not against a corrected solid."
+        )
+    return found
+
+
+def _uncorrected_by_machine(
+    cutting: "_core.Cutting", previous: Record | None, located: Array
+) -> Array:
+    """The machine's error that the solid which was cut left in."""
+    errors = _core.cut_errors(cutting, packed(located))
+    if previous and previous.machine:
+        earlier = cutting_for(previous.machine, previous.setup, previous.cutter)
+        corrected = np.isin(located[:, 6], [face.face for face in previous.faces if face.corrected])
+        errors -= corrected * _core.cut_errors(earlier, packed(located))
+    return errors
+
+
+def _check_fit_to_combine(measured: _Measured, machine_errors: Array) -> None:
+    results = measured.results
+    if results and results.machine is None:
+        raise InputError(
+            f"{measured.source} still holds the machine's errors as the probe saw them, which "
+            "would count twice: evaluate its log again with the machine"
+        )
+    if results and results.alignment.method != "none" and np.abs(machine_errors).max() > 1e-4:
+        raise InputError(
+            f"{measured.source} was aligned, which hides a part of the machine's errors: evaluate "
+            "its log again without alignment"
+        )
+
+
+def new_sheets(
+    part: "_core.Part",
+    results: Sequence[Results | PathLike],
+    cutting: "_core.Cutting",
+    previous: Record | None,
+    settings: CorrectSettings,
+    progress: Progress | None,
+) -> list[Sheet]:
+    """Several results are parts cut alike, and are smoothed together."""
+    rows = []
+    for measured in map(_read, results):
+        located = _located(part, measured)
+        machine_errors = _uncorrected_by_machine(cutting, previous, located)
+        if cutting[1] is not None:
+            _check_fit_to_combine(measured, machine_errors)
+        rows.append(np.column_stack([located, measured.deviations - machine_errors]))
+    every = np.vstack(rows)
+    groups = _core.smooth_groups(part)[every[:, 6].astype(int) - 1]
+    number = 1 + max((sheet.round for sheet in previous.sheets), default=0) if previous else 1
+    sheets = []
+    for group in np.unique(groups):
+        readings = np.delete(every[groups == group], 6, axis=1)
+        length, spacing, centres, scatter = _core.smooth(
+            packed(readings), (settings.fade or 0) / 3, progress
+        )
+        weighted = centres.reshape(-1, 7) * [1, 1, 1, 1, 1, 1, settings.gain]
+        sheets.append(
+            Sheet(
+                number,
+                int(group),
+                length,
+                spacing,
+                round(scatter, 7),
+                tuple(map(tuple, weighted.tolist())),
+            )
+        )
+    return sheets

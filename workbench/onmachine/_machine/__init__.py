@@ -1,0 +1,1 @@
+"""The model of a machine's errors: its files, its measurement and its compensation."""

@@ -1,0 +1,185 @@
+"""A machine's errors, and what they do to a point of the tool."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._errors import InputError
+from .._files import write_files
+from .._records import from_json, to_json
+from .._types import Array, PathLike, Vector, packed, vector
+from .curves import AXES, Curve, common_positions
+from .statistics import Statistics
+
+_FORMAT, _VERSION = "OnMachine machine", 1
+
+# A position this near to the measured travel is in it, in mm or degrees.
+_END_ROOM = 1e-3
+
+
+@dataclass(frozen=True, repr=False)
+class Machine:
+    """A machine's geometric errors, as `load_machine` gives them.
+
+    `errors` are those of the bare machine, and `compensation` is what its control adds now.
+    `pitch` is each axis's positioning error along the line on which it was measured.
+    """
+
+    name: str
+    chain: str
+    errors: tuple[Curve, ...] = ()
+    squareness: tuple[tuple[str, float], ...] = ()
+    pivots: tuple[tuple[str, Vector], ...] = ()
+    compensation: tuple[Curve, ...] = ()
+    pitch: tuple[Curve, ...] = ()
+    statistics: tuple[Statistics, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Machine {self.name}: chain {self.chain}>"
+
+    @property
+    def axes(self) -> str:
+        """The columns of a position: the chain's axes, in the order X, Y, Z, A, B, C."""
+        return "".join(axis for axis in AXES if axis in self.chain)
+
+    @cached_property
+    def travel(self) -> dict[str, tuple[float, float]]:
+        """The measured range of each axis that has one."""
+        by_axis = {axis: [c for c in self.errors if c.axis == axis] for axis in self.axes}
+        places = {axis: common_positions(curves) for axis, curves in by_axis.items() if curves}
+        return {axis: (float(p[0]), float(p[-1])) for axis, p in places.items()}
+
+    def error(
+        self, positions: ArrayLike, tool_length: float = 0.0, directions: ArrayLike | None = None
+    ) -> Array:
+        """Actual less commanded, in mm, of the point `tool_length` below the gauge line.
+
+        A position is a row of machine coordinates, in mm and degrees, for the axes in `axes`.
+        `directions` has 1 or -1 for how each axis came there; 0, the default, is the mean of both.
+        """
+        return predict(self, positions, (0.0, 0.0, -tool_length), directions)
+
+    def commands(
+        self, positions: ArrayLike, tool_length: float = 0.0, directions: ArrayLike | None = None
+    ) -> Array:
+        """The inverse: what to command, for the point to be where these positions should put it."""
+        return predict(self, positions, (0.0, 0.0, -tool_length), directions, invert=True)
+
+    def summary(self) -> str:
+        """What is known of the machine."""
+        count = len(self.errors) + len(self.squareness)
+        travel = ", ".join(f"{a} {low:g} to {high:g}" for a, (low, high) in self.travel.items())
+        lines = [f"{self.name}: chain {self.chain}, {count} errors known. {travel}".strip()]
+        if set(self.travel) >= set("XYZ"):
+            errors = volume(self)[1]
+            largest, spread = (
+                1000 * np.linalg.norm(e, axis=1).max()
+                for e in (errors, errors - errors[len(errors) // 2])
+            )
+            lines.append(
+                f"Volumetric error at the gauge line: up to {largest:.1f} µm, and up to "
+                f"{spread:.1f} µm from that in the middle of the travel."
+            )
+        if self.compensation:
+            axes = ", ".join(curve.axis for curve in self.compensation)
+            lines.append(f"The control compensates {axes}. That is allowed for.")
+        return "\n".join([*lines, *self.notes])
+
+    def save_report(self, folder: PathLike) -> Path:
+        """Writes machine.html, with the ISO 230-2 figures, plots and the volumetric map."""
+        from .report import report_html
+
+        path = Path(folder, "machine.html")
+        write_files({path: report_html(self)})
+        return path
+
+
+def machine_to_json(machine: Machine) -> str:
+    return to_json(_FORMAT, _VERSION, machine)
+
+
+def machine_from_json(text: str, source: str) -> Machine:
+    return from_json(Machine, _FORMAT, _VERSION, text, source)
+
+
+def _rows(machine: Machine, axis: str) -> Array:
+    curves = [curve for curve in (*machine.errors, *machine.compensation) if curve.axis == axis]
+    places = np.unique([place for curve in curves for place in curve.position])
+    errors = np.zeros((len(places), 2, 6))
+    for curve in curves:
+        way = AXES.index(curve.name[1])
+        errors[:, :, way] += curve.at(places).T * (1e-3 if way < 3 else 1e-6)
+    return np.column_stack(
+        [np.radians(places) if axis in "ABC" else places, errors.reshape(-1, 12)]
+    )
+
+
+def core_chain(machine: Machine) -> "_core.Chain":
+    links = []
+    for axis in machine.chain:
+        turn = np.zeros(3)
+        for name, value in machine.squareness:
+            turn["ABC".index(name[1])] += value * 1e-6 * (name[3] == axis)
+        lean = vector(np.cross(turn, np.eye(3)[AXES.index(axis) % 3]), 15)
+        pivot = dict(machine.pivots).get(axis, (0.0, 0.0, 0.0))
+        links.append((AXES.index(axis), lean, pivot, packed(_rows(machine, axis))))
+    return tuple(links)
+
+
+def check_travel(machine: Machine, axis: str, low: float, high: float, what: str) -> None:
+    first, last = machine.travel.get(axis, (-math.inf, math.inf))
+    if low < first - _END_ROOM or high > last + _END_ROOM:
+        worst = low if first - low > high - last else high
+        raise InputError(
+            f"{what} needs {axis}{worst:.3f} on the machine, outside the measured travel of "
+            f"{axis}, {first:g} to {last:g}"
+        )
+
+
+def predict(
+    machine: Machine,
+    positions: ArrayLike,
+    tool: Vector,
+    directions: ArrayLike | None = None,
+    invert: bool = False,
+) -> Array:
+    wanted = f"positions must be rows of finite numbers for {', '.join(machine.axes)}"
+    try:
+        given = np.asarray(positions, dtype=float)
+        headings = (
+            b""
+            if directions is None
+            else packed(np.broadcast_to(np.nan_to_num(np.sign(directions)), given.shape))
+        )
+    except (TypeError, ValueError):
+        raise InputError(f"{wanted}, and directions like them") from None
+    if given.shape[-1:] != (len(machine.axes),) or not math.isfinite(given.sum() + sum(tool)):
+        raise InputError(wanted)
+    rows = given.reshape(-1, len(machine.axes))
+    for column, axis in enumerate(machine.axes if len(rows) else ""):
+        check_travel(machine, axis, rows[:, column].min(), rows[:, column].max(), "a position")
+    scale = np.array([math.radians(1) if axis in "ABC" else 1.0 for axis in machine.axes])
+    data = packed(rows if (scale == 1).all() else rows * scale)
+    found = _core.predict(core_chain(machine), data, headings, tool, invert)
+    return found.reshape(given.shape) / scale if invert else found.reshape(*given.shape[:-1], 3)
+
+
+def volume(machine: Machine, steps: int = 9, tool_length: float = 0.0) -> tuple[Array, Array]:
+    """A lattice over the slides' travel, and its errors. One without a table is given 300 mm."""
+    ranges = [
+        machine.travel.get(axis, (-300.0, 0.0)) if axis in machine.chain else (0, 0)
+        for axis in "XYZ"
+    ]
+    places = np.array(
+        list(itertools.product(*(np.linspace(low, high, steps) for low, high in ranges)))
+    )
+    resting = {a: np.clip(0, *machine.travel.get(a, (0, 0))) + 0 * places[:, 0] for a in "ABC"}
+    columns = [resting[a] if a in resting else places[:, "XYZ".index(a)] for a in machine.axes]
+    return places, machine.error(np.column_stack(columns), tool_length)

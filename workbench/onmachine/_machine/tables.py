@@ -1,0 +1,64 @@
+"""Reads an axis's table of errors."""
+
+import numpy as np
+
+from .._columns import Table, read_table
+from .._errors import InputError
+from .._types import Array
+from .curves import (
+    AXES,
+    Curve,
+    check_not_tiny,
+    check_size,
+    check_travel_size,
+    error_units,
+    first_out_of_order,
+    is_turn,
+    make_curve,
+    position_units,
+)
+
+
+def ordered_positions(table: Table, axis: str) -> Array:
+    positions = table.numbers("position", position_units(axis))
+    if len(positions) < 2:
+        raise InputError(f"{table.source} needs at least two positions of {axis}")
+    if (row := first_out_of_order(positions)) is not None:
+        fault = "is repeated" if positions[row] in positions[:row] else "is out of order"
+        raise table.error(row, f"position {positions[row]:g} of {axis} {fault}")
+    check_travel_size(axis, positions, table.source)
+    return positions
+
+
+def error_column(table: Table, column: str, name: str) -> Array:
+    values = table.numbers(column, error_units(name))
+    worst = int(np.abs(values).argmax())
+    check_size(name, values[worst], f"{table.source}, line {table.lines[worst]}")
+    return values
+
+
+def read_axis_table(text: str, source: str, axis: str) -> list[Curve]:
+    """A column such as EXX serves both directions; EXX+ and EXX- serve one each."""
+    table = read_table(text, source, "position")
+    positions = ordered_positions(table, axis)
+    order, names = positions.argsort(), [f"E{way}{axis}" for way in AXES]
+    curves, unused = [], set(table.names) - {"position"}
+    without_unit: dict[bool, dict[str, float]] = {False: {}, True: {}}
+    for name in names:
+        plain = name.lower()
+        columns = [plain, plain] if plain in unused else [f"{plain}+", f"{plain}-"]
+        if not unused.issuperset(columns):
+            continue
+        unused -= set(columns)
+        both = np.array([error_column(table, column, name) for column in columns])
+        curves.append(make_curve(name, positions[order], both[:, order]))
+        if table.unit(columns[0]) is None:
+            without_unit[is_turn(name)][name] = np.abs(both).max()
+    if unused:
+        raise InputError(
+            f"{source} has a column {min(unused).upper()}, but those of axis {axis} are "
+            f"{', '.join(names)}, each alone or as a pair with + and -"
+        )
+    for sizes in filter(None, without_unit.values()):
+        check_not_tiny(list(sizes), max(sizes.values()), source)
+    return curves
