@@ -79,8 +79,9 @@ build/tidy/%.ok: % $(C_HEADERS) .clang-tidy
 	touch $@
 
 bench: build
-	@$(PACKAGES) freecad
+	@$(PACKAGES) freecad test
 	$(BIN)/python tests/benchmarks/planning.py $(ONMACHINE_TEST_DATA)
+	$(BIN)/python tests/benchmarks/correction.py $(ONMACHINE_TEST_DATA)
 
 clean:
 	rm -rf .venv build out workbench/*.egg-info workbench/onmachine/*.so

@@ -129,7 +129,8 @@ static bool check_valid(om_context *context, const om_model *model, const om_sha
         return true;
     int old_fault = -1;
     om_occt_find_fault(context, model->shape, &old_fault);
-    const char *advice = old_fault < 0 ? "" : "; nor is the model itself: repair it in CAD";
+    const char *advice = old_fault < 0 ? ": look for a sliver or a cusp there"
+                                       : "; nor is the model itself: repair it in CAD";
     if (fault == 0)
         return om_fail(context, OM_BAD_INPUT, "the corrected solid is not valid%s", advice);
     return om_fail(context, OM_BAD_INPUT, "the corrected Face%d is not valid%s", fault, advice);

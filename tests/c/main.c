@@ -59,6 +59,7 @@ int main(void)
                              {.pName = "tour", .pTests = tour_tests},
                              {.pName = "fit", .pTests = fit_tests},
                              {.pName = "machine", .pTests = machine_tests},
+                             {.pName = "correction", .pTests = correction_tests},
                              CU_SUITE_INFO_NULL};
     if (CU_initialize_registry() != CUE_SUCCESS || CU_register_suites(suites) != CUE_SUCCESS)
         return EXIT_FAILURE;

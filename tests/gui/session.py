@@ -43,7 +43,7 @@ def buttons():
     return {a.text(): a for a in window.findChild(QtGui.QToolBar, "OnMachine").actions()}
 
 
-def press(title, choose=None, shot=None):
+def press(title, choose=None, shot=None, lengths=None):
     """Returns the texts of the message boxes that came up."""
     said = []
 
@@ -57,6 +57,11 @@ def press(title, choose=None, shot=None):
             if shot:
                 screenshot(shot)
             dialog.close()
+        elif isinstance(dialog, QtGui.QDialog):
+            for label, value in lengths.items():
+                dialog.findChild(QtGui.QWidget, label).setProperty("rawValue", value)
+            screenshot(f"{shot}-form")
+            dialog.accept()
 
     timer = QtCore.QTimer(interval=200)
     timer.timeout.connect(answer)
@@ -149,12 +154,46 @@ def reopen():
     ]
 
 
+def correction():
+    document = FreeCAD.newDocument("Die")
+    die = solid("Die", Part.read(str(EXAMPLES / "die.step")))
+    document.recompute()
+    origin = {
+        f"Work zero {axis}": v for axis, v in zip("XYZ", (-312.5, -207.25, -401.75), strict=True)
+    }
+    record["machine"] = press("Machine", OUT / "mill.toml", "machine", origin)
+    record["origin"] = list(document.Machine.WorkOrigin)
+    view = FreeCADGui.ActiveDocument.ActiveView
+    view.viewIsometric()
+    settle(1)
+    view.fitAll()
+    screenshot("map")
+    record["map pixels"] = path_pixels()
+    press("Report", OUT)
+    FreeCADGui.Selection.addSelection(die)
+    cutter = {"Diameter": 10.0, "Corner radius": 5.0, "Tool length": 120.0}
+    record["correct"] = press("Correct", shot="correct", lengths=cutter)
+    record["corrected"] = [
+        document.Corrected.Cutter,
+        document.Corrected.Shape.isValid(),
+        die.Visibility,
+    ]
+    press("Report", OUT)
+    document.Machine.Visibility = False
+    view.fitAll()
+    screenshot("corrected")
+    document.saveAs(str(OUT / "die.FCStd"))
+    FreeCAD.closeDocument(document.Name)
+    FreeCAD.openDocument(str(OUT / "die.FCStd"))
+
+
 def main():
     try:
         browser = Browser()
         QtGui.QDesktopServices.setUrlHandler("file", browser, "open")
         job(start())
         reopen()
+        correction()
     except Exception:
         record["failure"] = traceback.format_exc()
     record["report view"] = window.findChild(QtGui.QTextEdit, "Report view").toPlainText()

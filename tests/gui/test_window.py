@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from support import ROOT, command
+from truth import ORIGIN, PlantedMachine
 
 OUT = ROOT / "out/gui"
 
@@ -31,21 +32,22 @@ def record(tmp_path_factory):
     home = tmp_path_factory.mktemp("home")
     shutil.rmtree(OUT, ignore_errors=True)
     OUT.mkdir(parents=True)
+    PlantedMachine(reach=300).write(OUT)
     environment = {"HOME": str(home), "PATH": os.environ["PATH"], "ONMACHINE_GUI_OUT": str(OUT)}
     assert command("install", env=environment).returncode == 0
     (home / ".config/FreeCAD/user.cfg").write_text(PREFERENCES)
     freecad = ["freecad", Path(__file__).with_name("session.py")]
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x950x24"]
-    subprocess.run([*screen, "timeout", "120", *freecad], env=environment, check=True)
+    subprocess.run([*screen, "timeout", "300", *freecad], env=environment, check=True)
     record = json.loads((OUT / "record.json").read_text())
     assert "failure" not in record, record["failure"]
     return record
 
 
-def test_the_toolbar_has_six_commands_with_icons(record):
+def test_the_toolbar_has_its_commands_with_icons(record):
     titles = ["New inspection", "Plan", "Simulate", "Export NC", "Import results", "Report"]
-    assert record["icons"] == dict.fromkeys(titles, True)
-    assert len(record["commands"]) == 6
+    assert record["icons"] == dict.fromkeys([*titles, "Machine", "Correct"], True)
+    assert len(record["commands"]) == 8
 
 
 def test_a_new_inspection_is_planned_and_drawn(record):
@@ -68,7 +70,7 @@ def test_export_writes_the_program_and_asks_before_replacing_it(record):
 
 def test_a_log_is_judged_and_reported(record):
     assert record["import"][0].startswith("FAIL")
-    assert record["opened"] == [str(OUT / "report.html")]
+    assert record["opened"][0] == str(OUT / "report.html")
     assert ">FAIL<" in (OUT / "report.html").read_text()
 
 
@@ -82,3 +84,17 @@ def test_mistakes_get_a_sentence(record):
 def test_the_document_reopens_with_its_path(record):
     assert record["reopened"] == [record["points"], "fail"]
     assert record["pixels reopened"] > 1000
+
+
+def test_a_machine_is_loaded_mapped_and_reported(record):
+    assert "errors known: 21" in record["machine"][0]
+    assert record["origin"] == ORIGIN.tolist()
+    assert record["map pixels"] > 100
+    assert record["opened"][1] == str(OUT / "machine.html")
+
+
+def test_correct_makes_a_solid_and_its_report(record):
+    assert "the predicted error of the cut falls" in record["correct"][0]
+    assert record["corrected"] == ["ball:10", True, False]
+    assert record["opened"][2] == str(OUT / "Corrected.html")
+    assert (OUT / "Corrected.step").read_text().count("ADVANCED_FACE") == 6

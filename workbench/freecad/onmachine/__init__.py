@@ -1,10 +1,21 @@
-"""OnMachine in FreeCAD: inspections and their results as document objects.
+"""OnMachine in FreeCAD: inspections, results, machines and corrections as document objects.
 
 These functions are what the toolbar calls. For the rest of the job, hand `plan_of(inspection)` to
 `onmachine.simulate` or `onmachine.export`.
 """
 
+from ._correction import correction_of, new_correction
 from ._inspection import new_inspection, plan_of
+from ._machine import machine_of, new_machine
 from ._result import import_results, results_of
 
-__all__ = ["import_results", "new_inspection", "plan_of", "results_of"]
+__all__ = [
+    "correction_of",
+    "import_results",
+    "machine_of",
+    "new_correction",
+    "new_inspection",
+    "new_machine",
+    "plan_of",
+    "results_of",
+]

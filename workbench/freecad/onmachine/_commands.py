@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import FreeCAD
@@ -13,9 +14,11 @@ from onmachine._errors import InputError
 from onmachine._export import program_name
 
 from . import _dialogs, _selection
+from ._correction import Correction, correction_of, new_correction
 from ._icons import icon
-from ._inspection import new_inspection, plan_of
-from ._result import import_results, results_of
+from ._inspection import Inspection, new_inspection, plan_of
+from ._machine import Machine, linked_machine, load_into, machine_of, new_machine
+from ._result import Result, import_results, results_of
 from ._shapes import placed_shape
 
 # What to tell the user, and whether it is good news.
@@ -62,7 +65,7 @@ def _plan() -> _Answer:
 
 
 def _show_alone(result: Any) -> None:
-    for other in _selection.results():
+    for other in _selection.in_document(Result):
         other.Visibility = other == result
     _select(result)
 
@@ -72,7 +75,7 @@ def _simulate() -> _Answer:
     with _undo_step("Simulate"):
         plan = plan_of(inspection)
         as_built = inspection.AsBuilt and placed_shape(inspection.AsBuilt)
-        run = onmachine.simulate(plan, as_built=as_built)
+        run = onmachine.simulate(plan, as_built=as_built, machine=linked_machine(inspection))
         if run.outcome != "ok":
             return run.summary(), False
         result = import_results(inspection, run)
@@ -105,15 +108,80 @@ def _import() -> _Answer:
     return "\n".join(result.Summary), result.Verdict == "pass"
 
 
+def _report_of_selection() -> tuple[list[str], Callable[[Path], Path]]:
+    """The names of its files, and what writes them into a folder."""
+    picked = _selection.selected(Machine, Correction)
+    if not picked and not _selection.in_document(Result):
+        picked = _selection.in_document(Correction) or _selection.in_document(Machine)
+    if len(picked) > 1:
+        raise InputError("Select one result, machine or correction in the tree.")
+    if not picked:
+        names = ["report.html", "results.json", "points.csv", "features.csv"]
+        return names, results_of(_selection.chosen_result()).save
+    if isinstance(picked[0].Proxy, Machine):
+        return ["machine.html"], machine_of(picked[0]).save_report
+
+    def save(folder: Path) -> Path:
+        with _undo_step("Correct"):
+            return correction_of(picked[0]).save(folder / names[0])
+
+    names = [f"{picked[0].Name}.{suffix}" for suffix in ("step", "html", "json")]
+    return names, save
+
+
 def _report() -> _Answer:
-    results = results_of(_selection.chosen_result())
-    names = ["report.html", "results.json", "points.csv", "features.csv"]
+    names, save = _report_of_selection()
     folder = _dialogs.ask_folder("Folder for the report", names)
     if folder is None:
         return None
     with _dialogs.busy():
-        report = results.save(folder)
+        report = save(folder)
     return None if _dialogs.open_in_browser(report) else (f"Wrote {report}", True)
+
+
+def _machine() -> _Answer:
+    existing, path = _selection.selected(Machine), _dialogs.ask_machine_file()
+    if path is None:
+        return None
+    model = onmachine.load_machine(path)
+    if existing:
+        with _undo_step("Load machine"):
+            load_into(existing[0], model)
+        return model.summary(), True
+    advice = "Where is the work zero, in machine coordinates?"
+    origin = _dialogs.ask_lengths("Machine", advice, [f"Work zero {axis}" for axis in "XYZ"])
+    if origin is None:
+        return None
+    with _undo_step("Machine"):
+        new_machine(FreeCAD.ActiveDocument, path, origin)
+    return model.summary(), True
+
+
+def _correct() -> _Answer:
+    results, machine = _selection.selected(Result), _selection.chosen_machine()
+    if not (results or machine):
+        raise InputError("Add a machine first, or select a result together with the part.")
+    source, previous = _selection.chosen_model()[0], None
+    if isinstance(getattr(source, "Proxy", None), Correction):
+        source, previous = source.Source, source
+    advice = "The finishing cutter. A ball's corner radius is half its diameter."
+    sizes = _dialogs.ask_lengths("Correct", advice, ["Diameter", "Corner radius", "Tool length"])
+    if sizes is None:
+        return None
+    diameter, corner, length = sizes
+    cutter = {0: f"flat:{diameter:g}", diameter / 2: f"ball:{diameter:g}"}.get(
+        corner, f"bull:{diameter:g}:{corner:g}"
+    )
+    with _undo_step("Correct"):
+        made = new_correction(source, machine, cutter=cutter, tool_length=length, results=results)
+        made.Previous = previous
+        for name in ("Up", "Origin", "Turn") if previous else ():
+            setattr(made, name, getattr(previous, name))
+        _select(made)
+        correction_of(made)
+        made.purgeTouched()
+        (previous or source).Visibility = False
+    return "\n".join(made.Summary), True
 
 
 @dataclass
@@ -152,36 +220,50 @@ _COMMANDS = (
         "Plan",
         "Plan",
         _plan,
-        _selection.inspections,
+        lambda: _selection.in_document(Inspection),
         "Place the points, find the route, and list what cannot be reached.",
     ),
     _Command(
         "Simulate",
         "Simulate",
         _simulate,
-        _selection.inspections,
+        lambda: _selection.in_document(Inspection),
         "Run the program on a simulated machine: collisions, cycle time and a trial result.",
     ),
     _Command(
         "ExportNC",
         "Export NC",
         _export,
-        _selection.inspections,
+        lambda: _selection.in_document(Inspection),
         "Write the probing program. One that collides in the simulator is refused.",
     ),
     _Command(
         "ImportResults",
         "Import results",
         _import,
-        _selection.inspections,
+        lambda: _selection.in_document(Inspection),
         "Judge a part from the log that the control wrote.",
     ),
     _Command(
         "Report",
         "Report",
         _report,
-        _selection.results,
-        "Write the report of the selected or latest result, and open it.",
+        lambda: _selection.in_document(Result, Machine, Correction),
+        "Write the report of the selected result, machine or correction, and open it.",
+    ),
+    _Command(
+        "Machine",
+        "Machine",
+        _machine,
+        lambda: FreeCAD.ActiveDocument,
+        "Load a model of the machine's errors, and map them. A selected machine is loaded anew.",
+    ),
+    _Command(
+        "Correct",
+        "Correct",
+        _correct,
+        lambda: _selection.in_document(Machine, Result),
+        "Select the part, or the correction that was cut, and any results. Makes a solid for CAM.",
     ),
 )
 

@@ -1,6 +1,6 @@
 """The questions that commands ask, and the answers that they show."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -47,6 +47,39 @@ def ask_logs() -> list[Path]:
         _remember(Path(names[0]).parent)
     # Copying can change a file's time, so a partial run's own name decides first.
     return sorted(map(Path, names), key=lambda log: ("_repeat" in log.stem, log.stat().st_mtime))
+
+
+def ask_machine_file() -> Path | None:
+    window, kinds = FreeCADGui.getMainWindow(), "Machine files (*.toml)"
+    name, _ = QtGui.QFileDialog.getOpenFileName(
+        window, "Choose the machine", _start_folder(), kinds
+    )
+    if name:
+        _remember(Path(name).parent)
+    return Path(name) if name else None
+
+
+def ask_lengths(title: str, advice: str, labels: Sequence[str]) -> list[float] | None:
+    """In mm, whatever unit the user types. Each is remembered for the next time."""
+    dialog, remembered = QtGui.QDialog(FreeCADGui.getMainWindow()), FreeCAD.ParamGet(_PREFERENCES)
+    dialog.setWindowTitle(title)
+    form = QtGui.QFormLayout(dialog)
+    form.addRow(QtGui.QLabel(advice))
+    fields = {label: FreeCADGui.UiLoader().createWidget("Gui::QuantitySpinBox") for label in labels}
+    for label, field in fields.items():
+        field.setObjectName(label)
+        field.setProperty("unit", "mm")
+        field.setProperty("rawValue", remembered.GetFloat(label, 0.0))
+        form.addRow(label, field)
+    buttons = QtGui.QDialogButtonBox(QtGui.QDialogButtonBox.Ok | QtGui.QDialogButtonBox.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    form.addRow(buttons)
+    if not dialog.exec_():
+        return None
+    for label, field in fields.items():
+        remembered.SetFloat(label, field.property("rawValue"))
+    return [field.property("rawValue") for field in fields.values()]
 
 
 def tell(title: str, text: str, is_good: bool = True) -> None:

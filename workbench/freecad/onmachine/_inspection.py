@@ -10,51 +10,43 @@ import FreeCAD
 import onmachine
 from onmachine._errors import InputError
 
-from ._proxies import Stateless, add_output, add_stored, add_version, require
+from ._machine import add_machine_link
+from ._proxies import FollowsShapes, add_output, add_stored, new_follower, require
 
 if TYPE_CHECKING:
     from onmachine import Plan
 
 
-class Inspection(Stateless):
-    def execute(self, obj: Any) -> None:
-        try:
-            _update_plan(obj)
-        except InputError as error:
-            raise InputError(str(error)) from None
+class Inspection(FollowsShapes):
+    @staticmethod
+    def inputs(obj: Any) -> list[Any]:
+        return [item for item in (obj.Model, *obj.Fixtures) if item]
 
-    def mustExecute(self, obj: Any) -> bool:
-        """Moving a Part does not touch what is in it."""
-        placements, stored = _container_placements(obj), obj.ContainerPlacements
-        return [p.toMatrix().A for p in placements] != [p.toMatrix().A for p in stored]
+    def update(self, obj: Any) -> None:
+        _update_plan(obj)
 
-
-def _container_placements(obj: Any) -> list[Any]:
-    from ._shapes import container_placement
-
-    return [container_placement(item) for item in (obj.Model, *obj.Fixtures) if item]
+    def onDocumentRestored(self, obj: Any) -> None:
+        if "Machine" not in obj.PropertiesList:
+            add_machine_link(obj, "probe")
 
 
 def new_inspection(obj: Any) -> Any:
     """Adds an inspection of a solid, Body or Link to its document. A recompute plans it."""
-    from ._properties import add_settings
+    from ._properties import INSPECTION, add_settings
 
-    if not hasattr(obj, "getParentGeoFeatureGroup"):
-        raise InputError(f"expected an object of a document, not {type(obj).__name__}")
-    inspection = obj.Document.addObject("App::DocumentObjectGroupPython", "Inspection")
-    add_version(inspection)
+    inspection = new_follower(obj, "App::DocumentObjectGroupPython", "Inspection")
     add = inspection.addProperty
     add("App::PropertyLinkGlobal", "Model", "Part", "The part as designed")
     add("App::PropertyLinkListGlobal", "Fixtures", "Part", "Vices and clamps to keep clear of")
     add("App::PropertyLinkGlobal", "AsBuilt", "Simulation", "What to probe in the model's place")
-    add_settings(inspection)
+    add_machine_link(inspection, "probe")
+    add_settings(inspection, INSPECTION, "Inspect")
     add_output(inspection, "Integer", "PointCount", "Plan", "The number of measuring points")
     add_output(inspection, "StringList", "Summary", "Plan", "What is measured, and what is not")
     add_stored(inspection, "String", "PlanText")
     add_stored(inspection, "String", "PlannedSettings")
     add_stored(inspection, "StringList", "PlannedShapes")
     add_stored(inspection, "FloatList", "Fingerprint")
-    add_stored(inspection, "PlacementList", "ContainerPlacements")
     inspection.Model = obj
     inspection.Proxy = Inspection()
     if FreeCAD.GuiUp:
@@ -92,13 +84,13 @@ def _update_plan(obj: Any) -> None:
     """Plans again only when an input has changed. A failure leaves no old plan behind."""
     from onmachine._shapes import Shape, from_stored
 
-    from ._properties import setup_of
+    from ._properties import INSPECTION, setup_of
 
     require(obj, Inspection)
-    obj.ContainerPlacements = _container_placements(obj)
+    obj.Proxy.note_containers(obj)
     try:
         _update_shapes(obj)
-        setup, name = setup_of(obj), obj.Model.Label
+        setup, name = setup_of(obj, INSPECTION), obj.Model.Label
         if not obj.PlanText or obj.PlannedSettings != repr((setup, name)):
             model, *fixtures = (Shape(name, from_stored(text)) for text in obj.PlannedShapes)
             plan = onmachine.plan(model, setup, fixtures=fixtures, name=name)
@@ -114,8 +106,7 @@ def plan_of(inspection: Any) -> "Plan":
     from onmachine._plans import parse_plan
 
     require(inspection, Inspection)
-    inputs = [item for item in (inspection.Model, *inspection.Fixtures) if item]
-    if inputs:
+    if inputs := Inspection.inputs(inspection):
         inspection.Document.recompute(inputs)
     _update_plan(inspection)
     return parse_plan(inspection.PlanText, inspection.Label)

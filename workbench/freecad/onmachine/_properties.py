@@ -1,10 +1,13 @@
-"""An inspection's set-up as properties. Documents store these names, so they never change."""
+"""The set-up as properties. Documents store these names, so they never change."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, get_args, get_type_hints
 
 from onmachine._errors import InputError
 from onmachine._records import parse_toml
 from onmachine._settings import Setup
+
+from ._machine import mounting_keys
 
 
 class _Setting(NamedTuple):
@@ -14,10 +17,14 @@ class _Setting(NamedTuple):
     tip: str
 
 
-_SETTINGS = (
+_FRAME = (
     _Setting("Up", "Enumeration", "part.up", "The model's axis that points at the spindle"),
     _Setting("Origin", "VectorDistance", "part.origin", "The work zero, as a point of the model"),
     _Setting("Turn", "Angle", "part.turn", "How the part is turned on the table, anticlockwise"),
+)
+
+INSPECTION = (
+    *_FRAME,
     _Setting("Stock", "Length", "part.stock", "Material still left on every face"),
     _Setting("Tool", "Integer", "probe.tool", "The probe's number in the tool table"),
     _Setting("Ball", "Length", "probe.ball", "The ball's diameter"),
@@ -39,6 +46,14 @@ _SETTINGS = (
     _Setting("Touches", "Integer", "program.touches", "2 finds and then measures; 1 is quicker"),
 )
 
+CORRECTION = (
+    *_FRAME,
+    _Setting("Method", "Enumeration", "correct.method", "The whole vector, or along the normal"),
+    _Setting("Tolerance", "Length", "correct.tolerance", "How closely the new faces are fitted"),
+    _Setting("Limit", "Length", "correct.limit", "The most that a face may move"),
+    _Setting("Gain", "Float", "correct.gain", "The share of a measured deviation that is mirrored"),
+)
+
 _MORE = "MoreSettings"
 
 
@@ -47,16 +62,16 @@ def _choices(section: object, key: str) -> list[str]:
     return list(options if isinstance(options[0], str) else get_args(options[0]))
 
 
-def add_settings(obj: Any) -> None:
-    for name, kind, dotted, tip in _SETTINGS:
+def add_settings(obj: Any, settings: Sequence[_Setting], group: str) -> None:
+    for name, kind, dotted, tip in settings:
         title, key = dotted.split(".")
         section = getattr(Setup(), title)
         obj.addProperty(f"App::Property{kind}", name, title.capitalize(), tip)
         if kind == "Enumeration":
             setattr(obj, name, _choices(section, key))
         setattr(obj, name, getattr(section, key))
-    tip = "Lines of a set-up file, for what has no property: feeds, modes, fixture boxes"
-    obj.addProperty("App::PropertyStringList", _MORE, "Inspect", tip)
+    tip = "Lines of a set-up file, for what has no property"
+    obj.addProperty("App::PropertyStringList", _MORE, group, tip)
 
 
 def _plain(value: Any, kind: str) -> object:
@@ -65,9 +80,9 @@ def _plain(value: Any, kind: str) -> object:
     return value.Value if kind in ("Length", "Angle") else value
 
 
-def setup_of(obj: Any) -> dict[str, Any]:
+def setup_of(obj: Any, settings: Sequence[_Setting]) -> dict[str, Any]:
     setup = parse_toml("\n".join(getattr(obj, _MORE)), _MORE)
-    for name, kind, dotted, _ in _SETTINGS:
+    for name, kind, dotted, _ in settings:
         title, key = dotted.split(".")
         section = setup.setdefault(title, {})
         if not isinstance(section, dict):
@@ -78,6 +93,11 @@ def setup_of(obj: Any) -> dict[str, Any]:
         if key in section:
             raise InputError(f"{_MORE} gives {dotted}: set the property {name} instead")
         section[key] = _plain(getattr(obj, name), kind)
+    if mounting := mounting_keys(obj):
+        given = setup.get("machine", {})
+        if not isinstance(given, dict) or given.keys() & mounting.keys():
+            raise InputError(f"{_MORE} gives keys of [machine] that come from {obj.Machine.Label}")
+        setup["machine"] = given | mounting
     # A file could change, or be left behind, without the document knowing.
     fixtures = setup.get("fixture")
     if isinstance(fixtures, list) and any(isinstance(f, dict) and "file" in f for f in fixtures):

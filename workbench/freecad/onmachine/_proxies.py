@@ -22,6 +22,45 @@ class Stateless:
     dumps, loads = __getstate__, __setstate__
 
 
+class FollowsShapes(Stateless):
+    """An object that is made again when the shapes that it rests on change or move."""
+
+    @staticmethod
+    def inputs(obj: Any) -> list[Any]:
+        raise NotImplementedError
+
+    def update(self, obj: Any) -> None:
+        raise NotImplementedError
+
+    def _containers(self, obj: Any) -> list[Any]:
+        from ._shapes import container_placement
+
+        return [container_placement(item) for item in self.inputs(obj)]
+
+    def note_containers(self, obj: Any) -> None:
+        obj.ContainerPlacements = self._containers(obj)
+
+    def execute(self, obj: Any) -> None:
+        try:
+            self.update(obj)
+        except InputError as error:
+            raise InputError(str(error)) from None
+
+    def mustExecute(self, obj: Any) -> bool:
+        """Moving a Part does not touch what is in it."""
+        now, then = self._containers(obj), obj.ContainerPlacements
+        return [p.toMatrix().A for p in now] != [p.toMatrix().A for p in then]
+
+
+def new_follower(source: Any, kind: str, name: str) -> Any:
+    if not hasattr(source, "getParentGeoFeatureGroup"):
+        raise InputError(f"expected an object of a document, not {type(source).__name__}")
+    obj = source.Document.addObject(kind, name)
+    add_version(obj)
+    add_stored(obj, "PlacementList", "ContainerPlacements")
+    return obj
+
+
 def add_output(obj: Any, kind: str, name: str, group: str, tip: str) -> None:
     obj.addProperty(f"App::Property{kind}", name, group, tip, READ_ONLY | OUTPUT)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import FreeCAD
 
 from ._inspection import plan_of
+from ._machine import linked_machine
 from ._proxies import Stateless, add_output, add_stored, add_version, require
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def import_results(
     from onmachine._evaluation import evaluate_texts, log_texts
 
     texts = log_texts(logs)
-    results = evaluate_texts(plan_of(inspection), texts, align, None)
+    results = evaluate_texts(plan_of(inspection), texts, align, linked_machine(inspection))
     obj = inspection.Document.addObject("App::FeaturePython", "Result")
     add_version(obj)
     add_output(obj, "String", "Verdict", "Result", "pass, fail or incomplete")

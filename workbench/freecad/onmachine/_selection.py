@@ -8,19 +8,20 @@ import FreeCADGui
 from onmachine._errors import InputError
 
 from ._inspection import Inspection
+from ._machine import Machine
 from ._result import Result
 
 
-def _of_kind(objects: list[Any], proxy_class: type) -> list[Any]:
-    return [obj for obj in objects if isinstance(getattr(obj, "Proxy", None), proxy_class)]
+def _of_kind(objects: list[Any], *proxy_classes: type) -> list[Any]:
+    return [obj for obj in objects if isinstance(getattr(obj, "Proxy", None), proxy_classes)]
 
 
-def inspections() -> list[Any]:
-    return _of_kind(getattr(FreeCAD.ActiveDocument, "Objects", []), Inspection)
+def in_document(*proxy_classes: type) -> list[Any]:
+    return _of_kind(getattr(FreeCAD.ActiveDocument, "Objects", []), *proxy_classes)
 
 
-def results() -> list[Any]:
-    return _of_kind(getattr(FreeCAD.ActiveDocument, "Objects", []), Result)
+def selected(*proxy_classes: type) -> list[Any]:
+    return _of_kind(FreeCADGui.Selection.getSelection(), *proxy_classes)
 
 
 def _picked_objects() -> list[Any]:
@@ -33,7 +34,8 @@ def _picked_objects() -> list[Any]:
                 o for o in path if o.isDerivedFrom("PartDesign::Body") or o.getLinkedObject() != o
             ]
             picked.append((wholes or path[-1:])[0])
-    return list(dict.fromkeys(picked))
+    others = _of_kind(picked, Inspection, Machine, Result)
+    return [obj for obj in dict.fromkeys(picked) if obj not in others]
 
 
 def _visible_solids() -> list[Any]:
@@ -50,19 +52,26 @@ def chosen_model() -> tuple[Any, list[Any]]:
 
 
 def chosen_inspection() -> Any:
-    selected, candidates = FreeCADGui.Selection.getSelection(), inspections()
-    meant = [i for i in candidates if any(obj in selected for obj in (i, *i.Group))] or candidates
+    picked, candidates = FreeCADGui.Selection.getSelection(), in_document(Inspection)
+    meant = [i for i in candidates if any(obj in picked for obj in (i, *i.Group))] or candidates
     if len(meant) != 1:
         raise InputError("Select one inspection in the tree.")
     return meant[0]
 
 
+def chosen_machine() -> Any:
+    """None when the document has none."""
+    meant = selected(Machine) or in_document(Machine)
+    if len(meant) > 1:
+        raise InputError("Select one machine in the tree too.")
+    return meant[0] if meant else None
+
+
 def chosen_result() -> Any:
     """The selected one, or else the inspection's latest."""
-    selected = _of_kind(FreeCADGui.Selection.getSelection(), Result)
-    if len(selected) > 1:
+    if len(picked := selected(Result)) > 1:
         raise InputError("Select one result in the tree.")
-    found = selected or _of_kind(chosen_inspection().Group, Result)
+    found = picked or _of_kind(chosen_inspection().Group, Result)
     if not found:
         raise InputError("This inspection has no result yet: import a log, or simulate it.")
     return found[-1]

@@ -1,4 +1,4 @@
-"""How inspections and results look in the tree and the 3D view.
+"""How the objects look in the tree and the 3D view.
 
 Documents store this module's name and the classes', so they never change.
 """
@@ -6,18 +6,22 @@ Documents store this module's name and the classes', so they never change.
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from pivy import coin
 
+from onmachine._machine.model import volume
 from onmachine._nc.moves import Touch, moves_for
-from onmachine._plans import Plan, ball_at, parse_plan
+from onmachine._plans import ball_at, parse_plan
 from onmachine._types import Vector
 
 from ._icons import icon
+from ._machine import machine_of
 from ._proxies import FORMAT_VERSION, Stateless
 from ._result import results_of
 
 _LINK, _STROKE, _POINT = (0.05, 0.3, 0.85), (1.0, 0.5, 0.0), (1.0, 0.85, 0.0)
 _WITHIN, _LEFT, _OVERCUT = (0.1, 0.7, 0.2), (0.85, 0.05, 0.05), (0.1, 0.15, 0.7)
+_SMALL_TO_LARGE = (0.1, 0.3, 0.9), (0.0, 0.65, 0.7), (0.3, 0.7, 0.1), (0.95, 0.6, 0.0), _LEFT
 
 
 def _drawn(places: Sequence[Vector], colour: Vector, shape: Any) -> Any:
@@ -42,11 +46,11 @@ def _lines(lines: Sequence[Sequence[Vector]], colour: Vector) -> Any:
     return _drawn([place for line in lines for place in line], colour, shape)
 
 
-def _work_frame(plan: Plan) -> Any:
+def _work_frame(placement: Sequence[Sequence[float]]) -> Any:
     """A group whose children are given in the work frame, and drawn on the model."""
     group, transform = coin.SoSeparator(), coin.SoMatrixTransform()
     style, light, picking = coin.SoDrawStyle(), coin.SoLightModel(), coin.SoPickStyle()
-    transform.matrix = coin.SbMatrix(plan.placement).transpose().inverse()
+    transform.matrix = coin.SbMatrix(placement).transpose().inverse()
     style.lineWidth = 1.5
     light.model = coin.SoLightModel.BASE_COLOR
     picking.style = coin.SoPickStyle.UNPICKABLE
@@ -65,6 +69,7 @@ class _View(Stateless):
     """Draws again whenever the stored text changes."""
 
     mode = source = ""
+    also_on: tuple[str, ...] = ()
 
     def attach(self, view: Any) -> None:
         self.object, self.root = view.Object, coin.SoSeparator()
@@ -72,9 +77,9 @@ class _View(Stateless):
         self.updateData(view.Object, self.source)
 
     def updateData(self, obj: Any, name: str) -> None:
-        if name == self.source and hasattr(self, "root"):
+        if name in (self.source, *self.also_on) and hasattr(self, "root"):
             self.root.removeAllChildren()
-            if getattr(obj, name, "") and obj.FormatVersion <= FORMAT_VERSION:
+            if getattr(obj, self.source, "") and obj.FormatVersion <= FORMAT_VERSION:
                 self.root.addChild(self.drawing(obj))
 
     def drawing(self, obj: Any) -> Any:
@@ -94,7 +99,7 @@ class InspectionView(_View):
         plan = parse_plan(obj.PlanText, obj.Label)
         path = [move.to for move in moves_for(plan, plan.points) if not isinstance(move, Touch)]
         strokes = [(ball_at(plan, point, point.standoff), point.position) for point in plan.points]
-        group = _work_frame(plan)
+        group = _work_frame(plan.placement)
         group.addChild(_lines([path], _LINK))
         group.addChild(_lines(strokes, _STROKE))
         group.addChild(_dots([_lifted(p.position, p.normal) for p in plan.points], _POINT))
@@ -115,10 +120,56 @@ class ResultView(_View):
             # Twice as far out, so that it covers the plan's own dot.
             place = _lifted(_lifted(point.nominal, point.normal), point.normal)
             places[_WITHIN if point.verdict == "pass" else wrong].append(place)
-        group = _work_frame(results.plan)
+        group = _work_frame(results.plan.placement)
         for colour, dots in places.items():
             group.addChild(_dots(dots, colour))
         return group
 
     def getIcon(self) -> str:
         return icon(f"verdict-{self.object.Verdict}")
+
+
+class MachineView(_View):
+    """The volumetric error, as needles on a lattice over the measured travel."""
+
+    mode, source = "Map", "MachineText"
+    also_on = "WorkOrigin", "MapToolLength", "Magnification"
+
+    def drawing(self, obj: Any) -> Any:
+        length = obj.MapToolLength.Value
+        positions, errors = volume(machine_of(obj), 6, length)
+        tips, sizes = (
+            positions - tuple(obj.WorkOrigin) - (0, 0, length),
+            np.linalg.norm(errors, axis=1),
+        )
+        limits = np.linspace(sizes.min(), sizes.max(), len(_SMALL_TO_LARGE) + 1)
+        needles = np.stack([tips, tips + obj.Magnification * errors], axis=1)
+        group = _work_frame(np.eye(4).tolist())
+        for band, colour in enumerate(_SMALL_TO_LARGE):
+            mine = needles[np.digitize(sizes, limits[1:-1]) == band]
+            group.addChild(_lines(mine.tolist(), colour))
+            group.addChild(_dots(mine[:, 0].tolist(), colour))
+            words = f"{1000 * limits[band]:.0f} to {1000 * limits[band + 1]:.0f} µm"
+            group.addChild(_legend_line(words, band, colour, tips.max(axis=0).tolist()))
+        return group
+
+    def getIcon(self) -> str:
+        return icon("machine")
+
+
+def _legend_line(words: str, row: int, colour: Vector, place: Vector) -> Any:
+    group, paint, move = coin.SoAnnotation(), coin.SoBaseColor(), coin.SoTranslation()
+    font, text = coin.SoFont(), coin.SoText2()
+    paint.rgb, move.translation, font.size = colour, place, 14
+    text.string.setValues(0, row + 1, [*[" "] * row, f"    {words}"])
+    for node in (paint, move, font, text):
+        group.addChild(node)
+    return group
+
+
+class CorrectionView(Stateless):
+    def getDefaultDisplayMode(self) -> str:
+        return "Flat Lines"
+
+    def getIcon(self) -> str:
+        return icon("correct")

@@ -76,7 +76,10 @@ class Machine:
         """What is known of the machine."""
         count = len(self.errors) + len(self.squareness)
         travel = ", ".join(f"{a} {low:g} to {high:g}" for a, (low, high) in self.travel.items())
-        lines = [f"{self.name}: chain {self.chain}, {count} errors known. {travel}".strip()]
+        lines = [
+            f"{self.name}: chain {self.chain}, errors known: {count}"
+            + (f"; travel {travel}" if travel else "")
+        ]
         if set(self.travel) >= set("XYZ"):
             errors = volume(self)[1]
             largest, spread = (

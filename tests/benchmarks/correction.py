@@ -1,0 +1,67 @@
+"""Times prediction beside NumPy, and `onmachine correct` beside FreeCAD only opening the file.
+
+Usage: correction.py [OUTSIDE_DATA [--all]]. With --all, every public part is corrected once.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from planning import EXAMPLES, PEER, RUNS, cell, measure
+
+import onmachine
+
+sys.path.append(str(Path(__file__).parents[1]))
+
+from truth import ORIGIN, TOOL, PlantedMachine
+
+
+def rate(predict, count):
+    places, best = np.random.default_rng(0).uniform(-800, 200, (count, 3)), np.inf
+    for _ in range(RUNS):
+        began = time.perf_counter()
+        predict(places)
+        best = min(best, time.perf_counter() - began)
+    return count / best / 1e6
+
+
+def main():
+    planted = PlantedMachine(reach=1200)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        path, setup = planted.write(folder), folder / "setup.toml"
+        machine = onmachine.load_machine(path)
+        ours = rate(lambda places: machine.error(places, TOOL), 1_000_000)
+        peer = rate(lambda places: planted.error(places, (0, 0, -TOOL)), 100_000)
+        print(f"\nPrediction: {ours:.1f} million points a second; NumPy's matrices: {peer:.2f}\n")
+
+        setup.write_text(f"[machine]\nwork_origin = {ORIGIN.tolist()}\ntool_length = {TOOL}")
+        options = [
+            "--machine",
+            path,
+            "--setup",
+            setup,
+            "--cutter",
+            "ball:10",
+            "--out",
+            folder / "a.step",
+        ]
+        correct = [sys.executable, "-m", "onmachine", "correct", *options]
+        parts = sorted(Path(sys.argv[1], "data/parts").glob("*.[si][tg]*")) if sys.argv[1:] else []
+        if "--all" in sys.argv:
+            for part in parts:
+                done = subprocess.run([*correct, part], capture_output=True, text=True, check=False)
+                print(part.name, (done.stdout + done.stderr).partition("\n")[0], flush=True)
+            return
+        print("| Part | onmachine correct | FreeCAD: open and mesh |\n|---|---|---|")
+        for part in [EXAMPLES / "die.step", *(part for part in parts if "ctc_01" in part.name)]:
+            commands = [*correct, part], [sys.executable, "-c", PEER, part]
+            rounds = [[measure(command) for command in commands] for _ in range(RUNS)]
+            print(f"| {part.stem} |", " | ".join(map(cell, zip(*rounds, strict=True))), "|")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""The corrected solid, which follows its source.
+
+Documents store this module's name and the class's, so they never change.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import FreeCAD
+
+import onmachine
+from onmachine._errors import InputError
+
+from ._machine import add_machine_link, linked_machine
+from ._proxies import FollowsShapes, add_output, add_stored, new_follower, require
+from ._result import results_of
+
+
+class Correction(FollowsShapes):
+    @staticmethod
+    def inputs(obj: Any) -> list[Any]:
+        return [obj.Source] if obj.Source else []
+
+    def update(self, obj: Any) -> None:
+        correction_of(obj)
+
+
+def new_correction(
+    obj: Any,
+    machine: Any = None,
+    *,
+    cutter: str,
+    tool_length: float = 0.0,
+    results: Iterable[Any] = (),
+) -> Any:
+    """Adds the corrected solid of an object to its document. A recompute makes it.
+
+    `machine` and `results` are objects of the document, and `cutter` is as for `onmachine.correct`.
+    """
+    from ._properties import CORRECTION, add_settings
+
+    made = new_follower(obj, "Part::FeaturePython", "Corrected")
+    add = made.addProperty
+    add("App::PropertyLinkGlobal", "Source", "Part", "The part as designed")
+    add("App::PropertyString", "Cutter", "Correct", "ball:10, flat:10 or bull:10:2, in mm")
+    add("App::PropertyLinkListGlobal", "Results", "Correct", "Of parts that were cut alike")
+    add("App::PropertyLinkGlobal", "Previous", "Correct", "The correction that they were cut from")
+    add_machine_link(made, "cutter")
+    add_settings(made, CORRECTION, "Correct")
+    add_output(made, "Length", "ErrorBefore", "Prediction", "The worst error of an uncorrected cut")
+    add_output(made, "Length", "ErrorAfter", "Prediction", "The worst error that remains")
+    add_output(made, "StringList", "Summary", "Prediction", "What became of the faces")
+    add_stored(made, "String", "RecordText")
+    made.Source, made.Machine, made.Results = obj, machine, list(results)
+    made.Cutter, made.ToolLength = cutter, tool_length
+    made.Proxy = Correction()
+    if FreeCAD.GuiUp:
+        from ._views import CorrectionView
+
+        made.ViewObject.Proxy = CorrectionView()
+    return made
+
+
+def _make(obj: Any) -> "onmachine.Correction":
+    from onmachine._correct.record import parse_record
+
+    from ._properties import CORRECTION, setup_of
+    from ._shapes import placed_shape
+
+    if obj.Source is None:
+        raise InputError(f"{obj.Label} has no design: set its Source property")
+    previous = None
+    if obj.Previous:
+        require(obj.Previous, Correction)
+        if not obj.Previous.RecordText:
+            raise InputError(f"{obj.Previous.Label} has an error: repair it first")
+        previous = parse_record(obj.Previous.RecordText, obj.Previous.Label)
+    return onmachine.correct(
+        placed_shape(obj.Source),
+        linked_machine(obj),
+        setup_of(obj, CORRECTION),
+        cutter=obj.Cutter,
+        results=[results_of(result) for result in obj.Results],
+        previous=previous,  # type: ignore[arg-type]
+        name=obj.Source.Label,
+    )
+
+
+def correction_of(obj: Any) -> "onmachine.Correction":
+    """Corrects the source again. The result's `save` writes the STEP file and the report."""
+    import Part
+
+    require(obj, Correction)
+    obj.Proxy.note_containers(obj)
+    shape = Part.Shape()
+    try:
+        made = _make(obj)
+    except InputError as error:
+        # CAM must not go on cutting an old one.
+        obj.Shape, obj.RecordText, obj.Summary = shape, "", [f"No solid: {error}"]
+        raise
+    shape.importBrepFromString(made.brep, False)
+    obj.Shape, obj.RecordText, obj.Summary = shape, made.to_json(), made.summary().splitlines()
+    obj.ErrorBefore, obj.ErrorAfter = made.before, made.after
+    return made
