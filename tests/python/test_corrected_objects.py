@@ -1,10 +1,13 @@
 """The Machine and Corrected objects, without a window."""
 
-import sys
+import json
+import os
+import subprocess
+from pathlib import Path
 
 import numpy as np
+import opencamlib
 import pytest
-from opencamlib import ocl
 
 import onmachine
 from freecad.onmachine import (
@@ -15,7 +18,7 @@ from freecad.onmachine import (
     new_machine,
     plan_of,
 )
-from support import EXAMPLES, FreeCAD, Part, bored
+from support import ROOT, FreeCAD, bored
 from truth import ORIGIN, TOOL, PlantedMachine
 
 
@@ -65,28 +68,22 @@ def test_an_inspection_with_a_machine_feeds_a_second_round(document, machine):
     assert first.Shape.Volume - second.Shape.Volume == pytest.approx(expected, rel=0.03)
 
 
-def test_a_cam_job_makes_a_toolpath_on_the_corrected_die(document, machine, monkeypatch):
-    monkeypatch.setitem(sys.modules, "ocl", ocl)  # the name that FreeCAD 0.20 looks for
-    monkeypatch.setattr(
-        sys, "path", [*sys.path, "/usr/share/freecad/Mod/Path", "/usr/share/freecad/Ext"]
+def test_a_cam_job_makes_a_toolpath_on_the_corrected_die(tmp_path):
+    # The table sags by 0.5 µm for each mm of X, so the path must climb by as much.
+    (tmp_path / "x.csv").write_text("position,EZX\n-400,0\n0,-200")
+    (tmp_path / "mill.toml").write_text('[axes]\nX = "x.csv"')
+    paths = [ROOT / "workbench", Path(opencamlib.__file__).parents[1]]
+    environment = {
+        "HOME": str(tmp_path),
+        "PATH": os.environ["PATH"],
+        "PYTHONPATH": os.pathsep.join(map(str, paths)),
+    }
+    script = ["freecadcmd", Path(__file__).with_name("cam_job.py")]
+    subprocess.run(
+        script, cwd=tmp_path, env=environment, stdin=subprocess.DEVNULL, check=True, timeout=300
     )
-    from PathScripts import PathJob, PathSurface
-
-    design = solid(document, Part.read(str(EXAMPLES / "die.step")))
-    made = new_correction(design, machine, cutter="flat:5", tool_length=TOOL)
-    document.recompute()
-
-    def toolpath(model):
-        job = PathJob.Create("Job", [model])
-        job.GeometryTolerance = 0.002
-        operation = PathSurface.Create("Surface", parentJob=job)
-        operation.StepOver, operation.SampleInterval = 100, 2
-        document.recompute()
-        return np.array(
-            [c.z for c in operation.Path.Commands if c.Name == "G1" and c.z is not None]
-        )
-
-    plain, corrected = toolpath(design), toolpath(made)
+    plain, corrected = map(np.array, json.loads((tmp_path / "paths.json").read_text()))
     assert len(corrected) > 200
-    lift = made.Shape.BoundBox.Center.z - design.Shape.BoundBox.Center.z
-    assert corrected.min() - plain.min() == pytest.approx(lift, abs=0.02)
+    places = corrected[(np.abs(corrected[:, :2] - (65, 30)) < (60, 25)).all(axis=1)]
+    below = plain[np.linalg.norm(places[:, None, :2] - plain[:, :2], axis=2).argmin(axis=1)]
+    assert places[:, 2] - below[:, 2] == pytest.approx(0.05 + 0.0005 * places[:, 0], abs=0.01)

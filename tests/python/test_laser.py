@@ -22,7 +22,8 @@ READINGS = [
     for i in ((0, 1, 2), (2, 1, 0))[back]
 ]
 RENISHAW = (
-    "HEADER::\nFile type  : rtl\nOwner      : Linear\nVersion no : 6\n\nTARGET DATA::\nFiletype  : rtl\n"
+    "HEADER::\nFile type  : rtl\nOwner      : Linear\nVersion no : 6\n\n"
+    "TARGET DATA::\nFiletype  : rtl\n"
     "Target-count: 3\nTargets :\n0.000 100.000\n200.000\nFlags: 0 0 2 0\n\nUSER-TEXT::\nAxis:X\n\n"
     "RUNS::\nRun-count:10\n\nDEVIATIONS::\nRun Target Data:\n"
     + "".join(f"{run} {i + 1} {error:.3f}\n" for run, i, _, error in READINGS)
@@ -185,8 +186,8 @@ def test_fanuc_increments_add_up_without_drift(worn, points, multiplier):
     assert max(map(abs, values)) <= 7
     spacing = 400 / (points - 1)
     assert (
-        f"3620 = {points - 1}, 3621 = 1, 3622 = {points - 1}, 3623 = {multiplier}, 3624 = {spacing}, 1851 = 8"
-        in settings
+        f"3620 = {points - 1}, 3621 = 1, 3622 = {points - 1}, "
+        f"3623 = {multiplier}, 3624 = {spacing}, 1851 = 8" in settings
     )
 
 

@@ -35,3 +35,11 @@ def test_every_setup_key_is_described():
         section = re.search(rf"## \[+{name}\]+(.*?)(?=\n## |\Z)", page, re.S)[1]
         fields = dataclasses.fields((typing.get_args(hint) or [hint])[0])
         assert [field.name for field in fields if f"`{field.name}`" not in section] == []
+
+
+def test_the_machine_example_loads(tmp_path):
+    (tmp_path / "mill.toml").write_text(blocks("machine.md", "toml")[0])
+    (tmp_path / "y.csv").write_text("position,EYY\n-400,0\n0,20")
+    (tmp_path / "x.csv").write_text("position,up 1,down 1\n-400,0,2\n0,8,10")
+    machine = onmachine.load_machine(tmp_path / "mill.toml")
+    assert machine.error([0, -200, 0]) == pytest.approx([0.009 + 0.008, 0.01, 0])
