@@ -60,7 +60,7 @@ build/c/%.o: % $(C_HEADERS)
 build/c/run-tests: $(patsubst %,build/c/%.o,$(C_CORE) $(C_TESTS))
 	$(CXX) $(SANITIZE) $^ -o $@ -lcunit -lcminpack -llapacke -L$(OCCT_ROOT)/lib \
 	    $(if $(wildcard $(OCCT_ROOT)/include/opencascade/DESTEP_*),-lTKDESTEP -lTKDEIGES,-lTKSTEP -lTKIGES) \
-	    -lTKXSBase -lTKMesh -lTKTopAlgo -lTKBRep -lTKG3d -lTKG2d -lTKMath -lTKernel
+	    -lTKXSBase -lTKShHealing -lTKMesh -lTKTopAlgo -lTKBRep -lTKG3d -lTKG2d -lTKMath -lTKernel
 
 lint: build
 	@$(PACKAGES) lint
@@ -71,11 +71,14 @@ lint: build
 	@echo clang-format; clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
 	@echo clang-tidy; $(MAKE) $(JOBS) --silent --keep-going $(patsubst %,build/tidy/%.ok,$(C_SOURCES))
 
+# The sanitizers' header comes with the compiler.
+build/tidy/tests/c/main.c.ok: TIDY_FLAGS = -idirafter $(shell $(CC) -print-file-name=include)
+
 build/tidy/%.ok: % $(C_HEADERS) .clang-tidy
 	mkdir -p $(@D)
 	clang-tidy --quiet $< -- $(call standard,$<) $(WARNINGS) $(INCLUDES) -DPy_LIMITED_API=0x030A0000 \
 	    -isystem $(shell $(PYTHON) -c "import sysconfig; print(sysconfig.get_path('include'))") \
-	    -idirafter $(shell $(CC) -print-file-name=include) 2>$@.log || (cat $@.log && false)
+	    $(TIDY_FLAGS) 2>$@.log || (cat $@.log && false)
 	touch $@
 
 bench: build

@@ -28,7 +28,16 @@ def occt_libraries() -> list[str]:
     if version < (7, 6):
         raise SystemExit("OnMachine needs OpenCASCADE 7.6 or later")
     exchange = ["TKDESTEP", "TKDEIGES"] if version >= (7, 8) else ["TKSTEP", "TKIGES"]
-    modelling = ["TKMesh", "TKTopAlgo", "TKBRep", "TKG3d", "TKG2d", "TKMath", "TKernel"]
+    modelling = [
+        "TKShHealing",
+        "TKMesh",
+        "TKTopAlgo",
+        "TKBRep",
+        "TKG3d",
+        "TKG2d",
+        "TKMath",
+        "TKernel",
+    ]
     return [*exchange, "TKXSBase", *modelling]
 
 

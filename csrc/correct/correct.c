@@ -2,6 +2,7 @@
 #include "features/features.h"
 #include "geom/parallel.h"
 #include "geom/sets.h"
+#include "geom/tolerances.h"
 
 enum { TIGHTENINGS = 3 };
 
@@ -120,10 +121,14 @@ static om_new_face *arrange_faces(om_context *context, om_arena *arena, const om
     return faces;
 }
 
-static bool check_valid(om_context *context, const om_model *model, const om_shape *shape)
+static bool check_valid(om_context *context, const om_model *model, om_shape *shape)
 {
     int fault;
     if (!om_occt_find_fault(context, shape, &fault))
+        return false;
+    /* Edges that touch at a cusp may now cross by a hair, which a wider vertex covers. */
+    if (fault >= 0 && (!om_occt_mend(context, shape, OM_WIDEST_SEAM) ||
+                       !om_occt_find_fault(context, shape, &fault)))
         return false;
     if (fault < 0)
         return true;
@@ -171,7 +176,8 @@ bool om_correct(om_context *context, om_arena *arena, const om_model *model, con
     const om_new_face *faces = arrange_faces(context, &scratch, model);
     for (int i = 0; kept && i < model->face_count; i++)
         kept[i] = is_kept(model, i);
-    if (kept && faces && start_job(context, &scratch, &job))
+    if (kept && faces && start_job(context, &scratch, &job) &&
+        om_find_features(context, &scratch, model, &job.features))
         job.reshaping = om_occt_reshape(context, model->shape, kept);
     if (job.reshaping && om_find_held_sides(context, &job) &&
         om_parallel_tasks(context, "Fitting", model->face_count, fit_face, &job))

@@ -3,6 +3,7 @@
 #define OM_JOB_H
 
 #include "correct/correct.h"
+#include "features/features.h"
 #include "occt/reshape.h"
 
 /* A place of the design. */
@@ -29,6 +30,7 @@ typedef struct {
     const om_model *model;
     const om_field *field;
     om_correction_rules rules;
+    om_features features;
     om_reshaping *reshaping;
     om_face_work *faces;
 } om_job;

@@ -21,7 +21,7 @@ om_vec om_edge_contacts(om_context *context, const om_job *job, int edge,
         double gap = om_dot(om_sub(point, jet.point), om_unit(om_cross(jet.du, jet.dv)));
         bool at_pole = facts->kind == OM_NO_LENGTH;
         contacts[i] = (om_contact){
-            facts->uses[i].face, places[i], places[i], {at_pole, at_pole}, at_pole ? 0 : gap};
+            facts->uses[i].face, {at_pole, at_pole}, places[i], places[i], at_pole ? 0 : gap};
         if (i > 0 && contacts[i - 1].face == contacts[i].face) {
             om_uv speed = job->faces[contacts[i].face].speed;
             bool across_v = fabs(places[i].v - places[i - 1].v) * speed.v >

@@ -6,8 +6,8 @@
 
 typedef struct {
     int face;
+    bool held[2]; /* the parameters that a seam or a pole fixes */
     om_uv at, old_at;
-    bool held[2];   /* the parameters that a seam or a pole fixes */
     double old_gap; /* between the point and this surface in the design, which is kept */
 } om_contact;
 

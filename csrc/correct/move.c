@@ -4,13 +4,14 @@
 
 #include "correct/job.h"
 
-enum { UNKNOWNS = 7, GROWTH = 6, REWEIGHTINGS = 12 };
+enum { UNKNOWNS = 7, GROWTH = 6, REWEIGHTINGS = 12, MOST_PARTNERS = 16 };
 
 /* What the normal leaves open, such as a slide along a plane, follows the whole vector. */
 static const double sliding_weight = 1e-4;
 
 typedef struct {
-    const om_face_work *work;
+    om_station *stations;
+    int count;
     om_vec pivot;
     double span;    /* turns are scaled by it, so that every unknown is a length */
     double outward; /* 1 where a larger radius adds material, -1 where it takes it away */
@@ -40,8 +41,8 @@ static bool solve(const moving *m, double values[UNKNOWNS])
         matrix[k][k] = 1e-12;
         values[k] = 0;
     }
-    for (int i = 0; i < m->work->fitted_count; i++) {
-        const om_station *station = &m->work->fitted[i];
+    for (int i = 0; i < m->count; i++) {
+        const om_station *station = &m->stations[i];
         const om_vec ways[4] = {station->normal, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
         for (int w = 0; w < 4; w++) {
             double row[UNKNOWNS], weight = w == 0 ? m->weights[i] : sliding_weight;
@@ -60,14 +61,14 @@ static bool solve(const moving *m, double values[UNKNOWNS])
 /* Lawson's method: weighting by the misses leads from least squares toward the smallest worst. */
 static bool find_move(moving *m, double aim, om_surface_move *move)
 {
-    int count = m->work->fitted_count;
+    int count = m->count;
     for (int i = 0; i < count; i++)
         m->weights[i] = 1;
     double x[UNKNOWNS];
     for (int round = 0; round < REWEIGHTINGS && solve(m, x); round++) {
         double worst = 0, total = 1e-300;
         for (int i = 0; i < count; i++) {
-            const om_station *station = &m->work->fitted[i];
+            const om_station *station = &m->stations[i];
             double row[UNKNOWNS], miss = om_dot(station->shift, station->normal);
             fill_row(m, station, station->normal, row);
             for (int k = 0; k < UNKNOWNS; k++)
@@ -97,19 +98,34 @@ static bool holds_unseen(const om_job *job, int face)
     return true;
 }
 
-bool om_try_moving(om_context *context, const om_job *job, int face, bool *fits)
+static bool gather(om_context *context, om_arena *arena, const om_job *job, const int *faces,
+                   int face_count, moving *m)
+{
+    int total = 0;
+    for (int k = 0; k < face_count; k++)
+        total += job->faces[faces[k]].fitted_count;
+    m->stations = OM_NEW(context, arena, om_station, total);
+    m->weights = OM_NEW(context, arena, double, total);
+    if (!m->stations || !m->weights)
+        return false;
+    for (int k = 0; k < face_count; k++)
+        for (int i = 0; i < job->faces[faces[k]].fitted_count; i++)
+            m->stations[m->count++] = job->faces[faces[k]].fitted[i];
+    for (int i = 0; i < m->count; i++)
+        m->pivot = om_along(m->pivot, m->stations[i].point, 1.0 / m->count);
+    for (int i = 0; i < m->count; i++)
+        m->span = om_max(m->span, om_distance(m->stations[i].point, m->pivot));
+    return true;
+}
+
+/* Gives the face the move that suits all of `faces`. */
+static bool try_with(om_context *context, const om_job *job, int face, const int *faces,
+                     int face_count, bool *fits)
 {
     const om_surface *surface = &job->model->faces[face].surface;
-    om_face_work *work = &job->faces[face];
-    moving m = {.work = work, .span = 1e-3, .outward = surface->inside ? -1 : 1};
-    m.weights = OM_NEW(context, &work->arena, double, work->fitted_count);
-    if (!m.weights)
+    moving m = {.span = 1e-3, .outward = surface->inside ? -1 : 1};
+    if (!gather(context, &job->faces[face].arena, job, faces, face_count, &m))
         return false;
-    for (int i = 0; i < work->fitted_count; i++)
-        m.pivot = om_along(m.pivot, work->fitted[i].point, 1.0 / work->fitted_count);
-    for (int i = 0; i < work->fitted_count; i++)
-        m.span = om_max(m.span, om_distance(work->fitted[i].point, m.pivot));
-    *fits = false;
     for (int freedom = 0; freedom < 4 && !*fits && surface->kind != OM_FREEFORM; freedom++) {
         m.may_grow = freedom & 1;
         m.may_turn = freedom & 2;
@@ -123,4 +139,15 @@ bool om_try_moving(om_context *context, const om_job *job, int face, bool *fits)
         *fits = holds_unseen(job, face);
     }
     return true;
+}
+
+/* The halves of a bore should stay one cylinder, and those of a cone share their tip. */
+bool om_try_moving(om_context *context, const om_job *job, int face, bool *fits)
+{
+    const om_feature *feature = &job->features.items[job->features.of_face[face]];
+    *fits = false;
+    if (feature->face_count > 1 && feature->face_count <= MOST_PARTNERS &&
+        !try_with(context, job, face, feature->faces, feature->face_count, fits))
+        return false;
+    return *fits || try_with(context, job, face, &face, 1, fits);
 }

@@ -65,15 +65,26 @@ static int thin(const om_reading *readings, int count, double radius, om_reading
     return found;
 }
 
+/* The longest step that is needed to get from any centre to any other: between the lines of a
+ * scan, not along them. It is the longest edge of Prim's spanning tree. */
 static double widest_spacing(const om_reading *centres, int count)
 {
-    double widest = OM_LEAST_SPACING;
-    for (int i = 0; i < count; i++) {
-        double nearest = INFINITY;
-        for (int k = 0; k < count; k++)
-            if (k != i)
-                nearest = om_min(nearest, om_distance(centres[i].point, centres[k].point));
-        widest = om_max(widest, nearest);
+    double widest = OM_LEAST_SPACING, gaps[MOST_CENTRES];
+    for (int i = 0; i < count; i++)
+        gaps[i] = INFINITY;
+    for (int joined = 1, last = 0; joined < count; joined++) {
+        int next = -1;
+        gaps[last] = -1;
+        for (int i = 0; i < count; i++) {
+            if (gaps[i] < 0)
+                continue;
+            gaps[i] = om_min(gaps[i], om_distance(centres[i].point, centres[last].point));
+            next = next < 0 || gaps[i] < gaps[next] ? i : next;
+        }
+        if (next < 0)
+            break;
+        widest = om_max(widest, gaps[next]);
+        last = next;
     }
     return count > 1 ? widest : lone_spacing;
 }

@@ -1,4 +1,5 @@
 // Builds the new shape on the old one's topology, and checks shapes.
+#include <BRepBuilderAPI_Copy.hxx>
 #include <BRepCheck_Analyzer.hxx>
 #include <BRep_Builder.hxx>
 #include <BRep_Tool.hxx>
@@ -6,6 +7,7 @@
 #include <Geom_BSplineCurve.hxx>
 #include <Geom_Circle.hxx>
 #include <Geom_Line.hxx>
+#include <ShapeFix_Shape.hxx>
 #include <TopoDS.hxx>
 #include <TopoDS_Iterator.hxx>
 #include <map>
@@ -151,6 +153,19 @@ om_shape *om_occt_assemble(om_context *context, const om_reshaping *reshaping,
             if (!reshaping->uses[i].empty())
                 made_edges[i] = make_edge(*reshaping, i, edges[i], made_vertices);
         return new om_shape(gather(*reshaping, faces, made_edges));
+    });
+}
+
+bool om_occt_mend(om_context *context, om_shape *shape, double largest_tolerance)
+{
+    return guarded(context, [&] {
+        ShapeFix_Shape fix(BRepBuilderAPI_Copy(shape->whole).Shape());
+        fix.SetMaxTolerance(largest_tolerance);
+        fix.Perform();
+        const om_shape mended(fix.Shape());
+        if (mended.faces.size() == shape->faces.size())
+            shape->assign(mended.whole);
+        return true;
     });
 }
 

@@ -45,12 +45,12 @@ om_reshaping *om_occt_reshape(om_context *context, om_shape *shape, const bool *
 void om_occt_free_reshaping(om_reshaping *reshaping);
 
 int om_occt_vertex_count(const om_reshaping *reshaping);
-om_vec om_occt_vertex(const om_reshaping *reshaping, int vertex, double *tolerance);
-bool om_occt_edge_facts(om_context *context, const om_reshaping *reshaping, int edge,
+om_vec om_occt_vertex(const om_reshaping *reshaping, int index, double *tolerance);
+bool om_occt_edge_facts(om_context *context, const om_reshaping *reshaping, int index,
                         om_edge_facts *facts);
 
 /* The old edge's point, and its parameters for each use. */
-bool om_occt_edge_point(om_context *context, const om_reshaping *reshaping, int edge, double at,
+bool om_occt_edge_point(om_context *context, const om_reshaping *reshaping, int index, double at,
                         om_vec *point, om_uv *uses);
 
 typedef struct {
@@ -90,6 +90,9 @@ typedef struct {
 om_shape *om_occt_assemble(om_context *context, const om_reshaping *reshaping,
                            const om_new_vertex *vertices, const om_new_edge *edges,
                            const om_new_face *faces);
+
+/* The kernel's own repairs, unless they would change the number of faces. */
+bool om_occt_mend(om_context *context, om_shape *shape, double largest_tolerance);
 
 /* Sets *face to the number, from 1, of the first that the kernel finds at fault: 0 when only the
  * whole is, and -1 when all is well. */

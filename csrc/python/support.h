@@ -66,7 +66,7 @@ typedef struct {
 } om_mounted_chain;
 
 /* None gives a machine without errors. */
-int om_mounting_argument(PyObject *tuple, void *mounted_chain);
+int om_mounting_argument(PyObject *tuple, void *result);
 
 /* The capsule keeps `owner` alive, if there is one. Its destructor must call om_drop_owner. */
 PyObject *om_capsule(void *pointer, const char *name, PyCapsule_Destructor destructor,

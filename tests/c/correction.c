@@ -64,10 +64,12 @@ static void correct_example(const char *name, om_correction_rules rules, om_vec 
     for (int i = 0; i < 24; i++)
         chosen[i] = true;
     rules.chosen = chosen;
-    om_field field = {
-        {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, .mounting = {&mill, {100, 0, -100}, 100}, 3, 3},
-        .groups = om_smooth_groups(&part.context, arena, part.model),
-        .spacing = 60};
+    om_field field = {{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+                       .mounting = {&mill, {100, 0, -100}, 100, {0, 0, 0}},
+                       3,
+                       3},
+                      .groups = om_smooth_groups(&part.context, arena, part.model),
+                      .spacing = 60};
     om_correction made;
     CU_ASSERT_FATAL(om_correct(&part.context, arena, part.model, &field, rules, &made));
     om_model *corrected = om_model_create(&part.context, made.shape, 0.05, OM_STRAYS_IGNORE);

@@ -156,6 +156,14 @@ def test_a_hole_stays_an_upright_cylinder_with_round_edges_for_drilling(tmp_path
     assert hole.Center.x == pytest.approx(30 + 282.5 * 2e-4 - 177.25 * 4e-5, abs=1e-4)
 
 
+def test_the_halves_of_a_hole_stay_one_cylinder(mill):
+    half = cylinder(6, 10, (30, 30, 0), angle=180)
+    design = box(60, 60, 5).cut(half).cut(half.rotated((30, 30, 0), (0, 0, 1), 180))
+    solid = shape_of(onmachine.correct(design, mill, MOUNTING, cutter="flat:4"))
+    first, second = (f.Surface for f in solid.Faces if isinstance(f.Surface, Part.Cylinder))
+    assert first.Center.distanceToLine(second.Center, second.Axis) < 1e-9
+
+
 def test_cones_spheres_and_tori_with_their_seams_and_tips(mill, tmp_path):
     at = FreeCAD.Vector
     lumps = [Part.makeCone(25, 0, 40, at(30, 40, 20)), Part.makeSphere(28, at(95, 40, 25))]
@@ -292,8 +300,45 @@ def test_a_dense_scan_is_smoothed_and_fades_away_from_its_data(tmp_path):
     assert found == pytest.approx([0.05, 0.05, 0.05, 0, 0], abs=0.001)
 
 
-def test_an_undersize_bore_grows_and_stays_a_cylinder():
-    plan = onmachine.plan(bored(20))
+def flat_table(folder, deviation):
+    """The top of a box of 30, which is its sixth face."""
+    rows = [f"{x},{y},30,{deviation}" for x in (3, 15, 27) for y in (3, 15, 27)]
+    (folder / "top.csv").write_text("\n".join(["x,y,z,deviation", *rows]))
+    return folder / "top.csv"
+
+
+def test_a_face_that_a_round_left_alone_is_not_corrected_twice(tmp_path):
+    given = {"cutter": "flat:8", "results": flat_table(tmp_path, 0.03)}
+    first = onmachine.correct(box(30, 30, 30), None, {"correct": {"faces": [1]}}, **given)
+    second = onmachine.correct(box(30, 30, 30), previous=first, **given)
+    assert shape_of(second).BoundBox.ZMax == pytest.approx(29.97, abs=5e-4)
+
+
+def test_a_previous_round_must_fit_the_design_and_the_machine(mill, tmp_path):
+    first = onmachine.correct(box(30, 30, 30), cutter="flat:8", results=flat_table(tmp_path, 0.03))
+    with pytest.raises(onmachine.InputError, match="would add again"):
+        onmachine.correct(box(30, 30, 30), mill, MOUNTING, cutter="flat:8", previous=first)
+    first = onmachine.correct(bored(12), mill, MOUNTING, cutter="flat:8")
+    with pytest.raises(onmachine.InputError, match="not of this design"):
+        onmachine.correct(bored(18), mill, MOUNTING, cutter="flat:8", previous=first)
+
+
+def test_compensation_loaded_since_the_cut_does_not_count_against_it(tmp_path):
+    mill, cube = tmp_path / "mill.toml", box(30, 30, 30)
+    mill.write_text('[axes]\nZ = "z.csv"')
+    (tmp_path / "z.csv").write_text("position,EZZ\n-500,50\n0,50")
+    first = onmachine.correct(cube, mill, MOUNTING, cutter="flat:8")
+    onmachine.compensate(mill, "linuxcnc", tmp_path, record=True)
+    perfect = flat_table(tmp_path, 0)
+    second = onmachine.correct(
+        cube, mill, MOUNTING, cutter="flat:8", previous=first, results=perfect
+    )
+    assert [shape_of(made).BoundBox.ZMax for made in (first, second)] == pytest.approx([29.95, 30])
+
+
+@pytest.mark.parametrize("rules", [[], [{"faces": [7], "sections": 2, "points_per_section": 24}]])
+def test_an_undersize_bore_grows_and_stays_a_cylinder(rules):
+    plan = onmachine.plan(bored(20), {"feature": rules})
     results = onmachine.evaluate(plan, onmachine.simulate(plan, as_built=bored(19.9)))
     solid = shape_of(onmachine.correct(bored(20), cutter="flat:8", results=results))
     assert kinds(solid) == kinds(bored(20))

@@ -38,6 +38,7 @@ BY_COLUMNS = ";".join(
 
 
 def machine_command(action, folder, *arguments):
+    arguments += ("--chain", "XYZ")
     return main(["machine", action, str(folder / "mill.toml"), *map(str, arguments)])
 
 
@@ -77,7 +78,7 @@ def test_iso_230_2_figures_of_the_test_vector(text, tmp_path):
         (RENISHAW.replace("3 2 5.000", "3 1 5.000"), "damaged or repeated row: 3 1 5.000"),
         (RENISHAW.replace("100.000", "300.000"), "out of order"),
         (BY_ROWS.replace("100,+,4\n", "100,+,4\n100,+,4\n"), "line 4: position 100 is repeated"),
-        (BY_COLUMNS.replace("Up 3", "Temperature"), "column temperature must be named"),
+        (BY_COLUMNS.replace("Up 3", "Backlash"), "column backlash must be named"),
     ],
 )
 def test_a_faulty_run_is_refused_and_nothing_is_written(text, words, tmp_path, capsys):
@@ -120,6 +121,11 @@ def test_a_run_must_say_where_it_was_made_once_angles_are_known(tmp_path, capsys
     (tmp_path / "x.csv").write_text(BY_ROWS)
     assert machine_command("add", tmp_path, tmp_path / "x.csv", "--error", "EXX") == 2
     assert "give `at` and `optic`" in capsys.readouterr().err
+
+
+def test_a_new_machine_file_needs_its_chain(tmp_path, capsys):
+    assert main(["machine", "add", str(tmp_path / "mill.toml"), "x.csv", "--error", "EXX"]) == 2
+    assert "give its --chain" in capsys.readouterr().err
 
 
 def test_the_aim_of_a_straightness_beam_is_taken_out(tmp_path):
@@ -206,7 +212,6 @@ def test_what_the_control_compensates_is_never_applied_again(worn, control, roun
 
 
 def test_a_run_made_with_compensation_on_adds_to_it(tmp_path, capsys):
-    (tmp_path / "mill.toml").write_text("[squareness]\nEC0Y = 20")
     (tmp_path / "old.comp").write_text("0 0 0\n200 200.02 200.03\n")
     assert (
         machine_command("record", tmp_path, tmp_path / "old.comp", "--axis", "X", "--type", 0) == 0

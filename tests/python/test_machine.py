@@ -59,6 +59,7 @@ def test_a_leaning_rotary_axis_lifts_the_far_side(tmp_path):
         "position,EXX\n-100,1.5\n0,12",
         "Mill 3, X axis\n\nPosition (mm);exx (µm);\n-100;1,5;\n\n0;12;\n",
         '"position [in]"\t"EXX [mm]"\n0\t0.012\n-3.937007874\t0.0015',
+        "# position,EXX,Remarks\n(m),um,\n-0.1,1.5,cold\n# moved the optic\n0,12,",
         "# laser\nposition   EXX (um)\n-1e2  +1.5\n0  12.0",
     ],
 )
@@ -78,6 +79,7 @@ def test_a_table_reads_the_same_however_it_was_saved(table, tmp_path):
         ("position,EXY\n0,1\n50,2", "has a column EXY, but those of axis X"),
         ("position,EXX+\n0,1\n50,2", "as a pair"),
         ("position,EXX\n0,1\n50,nan", "line 3: exx is 'nan'"),
+        ("position,EXX\n0,1\n#DIV/0!,2\n90,3", "line 3: position is '#div/0!'"),
         ("position,EXX\n0,1\n50,2,5", "line 3: there are 3 cells"),
         ("position,EXX (deg)\n0,1\n50,2", "exx is in deg"),
         ("position,EXX\n0,1", "at least two positions"),

@@ -28,6 +28,10 @@ MICRORADIANS = {
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[_ ](mm|um|urad|arcsec|deg))?")
+_EVERY_UNIT = {None, *LENGTHS, *DEGREES, *MICRONS, *MICRORADIANS}
+_REMARKS = re.compile(r"(remark|note|comment)s?|")
+# A spreadsheet's error, such as #DIV/0!, is a damaged row and no comment.
+_COMMENT = re.compile(r"\s*#(?!n/a|[a-z/0]+[!?]|#+[,;\t])")
 _PLAIN = str.maketrans({"µ": "u", "μ": "u", "−": "-", "\xa0": " ", "\u200b": "", "\x1a": ""})
 
 
@@ -86,14 +90,20 @@ def _heading(cell: str) -> tuple[str, str | None]:
 def read_table(text: str, source: str, key: str) -> Table:
     """The header is the first line with a column named `key`. What stands above it is a title."""
     numbered = enumerate(text.translate(_PLAIN).lower().split("\n"), 1)
-    lines = [(n, line) for n, line in numbered if line.strip(' \t;,|"') and line.lstrip()[0] != "#"]
-    for first, (_, line) in enumerate(lines):
+    lines = [(n, line) for n, line in numbered if line.strip(' \t;,|"`')]
+    for first in (first for first, (_, line) in enumerate(lines) if key in line):
+        body = [(n, line) for n, line in lines[first + 1 :] if not _COMMENT.match(line)]
         for separator in "\t;,| ":
-            headings = [_heading(cell) for cell in _cells(line, separator)]
-            below = _cells(lines[first + 1][1], separator) if first + 1 < len(lines) else ["0"]
-            has_numbers = any(_NUMBER.fullmatch(cell) for cell in below)
-            if len(headings) > 1 and key in dict(headings) and has_numbers:
-                return _table(source, headings, lines[first + 1 :], separator)
+            headings = [_heading(cell) for cell in _cells(lines[first][1].lstrip("# "), separator)]
+            rows, below = body, _cells(body[0][1], separator) if body else ["0"]
+            units = [cell.strip("()[] ") or None for cell in below]
+            if len(body) > 1 and len(units) == len(headings) and set(units) <= _EVERY_UNIT:
+                headings = [
+                    (name, own or unit) for (name, own), unit in zip(headings, units, strict=True)
+                ]
+                rows, below = body[1:], _cells(body[1][1], separator)
+            if len(headings) > 1 and key in dict(headings) and any(map(_NUMBER.fullmatch, below)):
+                return _table(source, headings, rows, separator)
     raise InputError(f"{source} has no header line with {key} and another column, above numbers")
 
 
@@ -103,7 +113,7 @@ def _table(
     lines: list[tuple[int, str]],
     separator: str,
 ) -> Table:
-    kept = [column for column, (name, _) in enumerate(headings) if name]
+    kept = [column for column, (name, _) in enumerate(headings) if not _REMARKS.fullmatch(name)]
     names, units = [headings[k][0] for k in kept], [headings[k][1] for k in kept]
     table = Table(source, names, units, [], [n for n, _ in lines])
     if repeated := [name for name in names if names.count(name) > 1]:

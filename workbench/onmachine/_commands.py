@@ -15,7 +15,7 @@ from ._export import export, program_name
 from ._files import read_text, resource
 from ._install import install_workbench
 from ._machine.compensation import compensate
-from ._machine.files import add_run, load_machine
+from ._machine.files import add_run, load_machine, text_to_extend
 from ._machine.installed import record
 from ._machine.model import Machine, machine_to_json
 from ._planning import plan as make_plan
@@ -112,7 +112,13 @@ def _machine_add(options: Namespace) -> _Outcome:
     entry = {key: getattr(options, key) for key in ("error", "at", "optic", "slope")}
     compensated = options.compensation and options.compensation == "on"
     given = {key: value for key, value in entry.items() if value is not None}
-    machine = add_run(options.machine, options.runs, given, compensated)
+    machine = add_run(
+        options.machine,
+        text_to_extend(options.machine, options.chain),
+        options.runs,
+        given,
+        compensated,
+    )
     return _machine_outcome(machine, f"Added {options.runs} to {options.machine}")
 
 
@@ -130,8 +136,15 @@ def _machine_compensate(options: Namespace) -> _Outcome:
 
 def _machine_record(options: Namespace) -> _Outcome:
     how = options.type, options.units, options.name, options.backlash
-    record(options.machine, options.table, options.axis, *how)
-    return _machine_outcome(load_machine(options.machine), f"Recorded {options.table}")
+    text = text_to_extend(options.machine, options.chain)
+    curve = record(options.machine, text, options.table, options.axis, *how)
+    machine, done = load_machine(options.machine), f"Recorded {options.table}."
+    if curve.name in [pitch.name for pitch in machine.pitch]:
+        done += (
+            f" What the file already had of {curve.name} counts as measured without it. If it was"
+            " on, remove that run and add it again."
+        )
+    return _machine_outcome(machine, done)
 
 
 def _correct(options: Namespace) -> _Outcome:

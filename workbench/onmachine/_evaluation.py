@@ -13,7 +13,7 @@ from ._errors import InputError
 from ._files import read_text
 from ._judging import judge_feature, wild_point
 from ._machine.files import as_machine
-from ._machine.model import Machine
+from ._machine.model import Machine, machine_id
 from ._machine.mounting import probing_errors
 from ._nc.logs import parse_log
 from ._plans import Plan, Point, as_plan, number_ranges
@@ -185,6 +185,7 @@ def evaluate_texts(
         ),
         placement=plan.placement,
         machine=machine.name if machine else None,
+        machine_id=machine_id(machine) if machine else None,
         plan=plan,
     )
 

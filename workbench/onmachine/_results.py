@@ -80,6 +80,7 @@ class StoredResults:
     points: tuple[PointResult, ...]
     placement: tuple[Row, Row, Row, Row] | None = None
     machine: str | None = None
+    machine_id: str | None = None
 
 
 @dataclass(frozen=True, repr=False)

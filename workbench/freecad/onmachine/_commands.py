@@ -17,7 +17,7 @@ from . import _dialogs, _selection
 from ._correction import Correction, correction_of, new_correction
 from ._icons import icon
 from ._inspection import Inspection, new_inspection, plan_of
-from ._machine import Machine, linked_machine, load_into, machine_of, new_machine
+from ._machine import Machine, linked_machine, machine_of, new_machine
 from ._result import Result, import_results, results_of
 from ._shapes import placed_shape
 
@@ -140,14 +140,10 @@ def _report() -> _Answer:
 
 
 def _machine() -> _Answer:
-    existing, path = _selection.selected(Machine), _dialogs.ask_machine_file()
+    path = _dialogs.ask_machine_file()
     if path is None:
         return None
     model = onmachine.load_machine(path)
-    if existing:
-        with _undo_step("Load machine"):
-            load_into(existing[0], model)
-        return model.summary(), True
     advice = "Where is the work zero, in machine coordinates?"
     origin = _dialogs.ask_lengths("Machine", advice, [f"Work zero {axis}" for axis in "XYZ"])
     if origin is None:
@@ -256,7 +252,7 @@ _COMMANDS = (
         "Machine",
         _machine,
         lambda: FreeCAD.ActiveDocument,
-        "Load a model of the machine's errors, and map them. A selected machine is loaded anew.",
+        "Load a model of the machine's errors, and map them in the 3D view.",
     ),
     _Command(
         "Correct",

@@ -50,7 +50,8 @@ def new_correction(
     add_output(made, "Length", "ErrorBefore", "Prediction", "The worst error of an uncorrected cut")
     add_output(made, "Length", "ErrorAfter", "Prediction", "The worst error that remains")
     add_output(made, "StringList", "Summary", "Prediction", "What became of the faces")
-    add_stored(made, "String", "RecordText")
+    for name in ("RecordText", "PreviousName", "PreviousText"):
+        add_stored(made, "String", name)
     made.Source, made.Machine, made.Results = obj, machine, list(results)
     made.Cutter, made.ToolLength = cutter, tool_length
     made.Proxy = Correction()
@@ -61,27 +62,34 @@ def new_correction(
     return made
 
 
-def _make(obj: Any) -> "onmachine.Correction":
+def _previous(obj: Any) -> Any:
+    """As it was when it was chosen. A part has been cut from it, whatever becomes of it later."""
     from onmachine._correct.record import parse_record
 
+    if not obj.Previous:
+        obj.PreviousName = ""
+        return None
+    require(obj.Previous, Correction)
+    if obj.PreviousName != obj.Previous.Name:
+        if not obj.Previous.RecordText:
+            raise InputError(f"{obj.Previous.Label} has an error: repair it first")
+        obj.PreviousName, obj.PreviousText = obj.Previous.Name, obj.Previous.RecordText
+    return parse_record(obj.PreviousText, obj.Previous.Label)
+
+
+def _make(obj: Any) -> "onmachine.Correction":
     from ._properties import CORRECTION, setup_of
     from ._shapes import placed_shape
 
     if obj.Source is None:
         raise InputError(f"{obj.Label} has no design: set its Source property")
-    previous = None
-    if obj.Previous:
-        require(obj.Previous, Correction)
-        if not obj.Previous.RecordText:
-            raise InputError(f"{obj.Previous.Label} has an error: repair it first")
-        previous = parse_record(obj.Previous.RecordText, obj.Previous.Label)
     return onmachine.correct(
         placed_shape(obj.Source),
         linked_machine(obj),
         setup_of(obj, CORRECTION),
         cutter=obj.Cutter,
         results=[results_of(result) for result in obj.Results],
-        previous=previous,  # type: ignore[arg-type]
+        previous=_previous(obj),
         name=obj.Source.Label,
     )
 

@@ -24,6 +24,8 @@ class Machine(Stateless):
 
 def new_machine(document: Any, path: "PathLike", work_origin: Sequence[float]) -> Any:
     """Adds a machine file's model. `work_origin` is the work zero in machine coordinates."""
+    from onmachine._machine.model import machine_to_json
+
     model = onmachine.load_machine(path)
     obj = document.addObject("App::FeaturePython", "Machine")
     add_version(obj)
@@ -37,19 +39,12 @@ def new_machine(document: Any, path: "PathLike", work_origin: Sequence[float]) -
     obj.WorkOrigin, obj.MapToolLength, obj.Magnification = tuple(work_origin), 100, 300
     obj.Label = Path(path).stem
     obj.Proxy = Machine()
-    load_into(obj, model)
+    obj.Summary, obj.MachineText = model.summary().splitlines(), machine_to_json(model)
     if FreeCAD.GuiUp:
         from ._views import MachineView
 
         obj.ViewObject.Proxy = MachineView()
     return obj
-
-
-def load_into(obj: Any, model: "onmachine.Machine") -> None:
-    from onmachine._machine.model import machine_to_json
-
-    obj.Summary, obj.MachineText = model.summary().splitlines(), machine_to_json(model)
-    obj.touch()
 
 
 def machine_of(obj: Any) -> "onmachine.Machine":

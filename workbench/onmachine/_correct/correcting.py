@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import InputError
 from .._machine.files import as_machine
-from .._machine.model import Machine
+from .._machine.model import Machine, machine_id
 from .._machine.mounting import check_reach, error_at_zero
 from .._plans import number_ranges
 from .._results import Results
@@ -23,7 +23,7 @@ from .._surfaces import KINDS
 from .._types import Array, PathLike, Progress, packed, vector
 from .cutting import cutting_for
 from .measured import new_sheets
-from .record import Correction, FaceOutcome, Record, Sheet, as_record, worst
+from .record import Correction, FaceOutcome, Mark, Record, Sheet, as_record, worst
 
 # By om_face_role.
 _OF_PART, _UNMESHED = 0, 3
@@ -61,16 +61,17 @@ def correct(
     meshed = make_part(design, settings, progress)
     features, roles, _, (low, high) = _core.describe(meshed)
     check_model(shape.name, len(features), low, high)
-    if earlier and (
-        earlier.face_count != len(roles) or not np.allclose(earlier.box, (low, high), atol=0.2)
-    ):
-        raise InputError(f"the previous correction is of {earlier.name}, not of this design")
+    marks = tuple((*vector(f[3], 3), round(math.sqrt(f[2]), 3)) for f in features)
+    if earlier:
+        _check_previous(earlier, marks, model, bool(measured))
 
-    sheets = list(earlier.sheets if earlier else ())
-    if measured:
-        sheets += new_sheets(meshed, measured, cutting, earlier, settings.correct, progress)
     kept = np.isin(roles, (_OF_PART, _UNMESHED))
     chosen, notes = _chosen_faces(meshed, settings, kept)
+    sheets = list(earlier.sheets if earlier else ())
+    if measured:
+        sheets += new_sheets(meshed, measured, model, cutting, earlier, settings.correct, progress)
+    # The next round takes every sheet to have been cut.
+    sheets = [sheet for sheet in sheets if chosen[sheet.group - 1]]
     rows = tuple((s.group, s.length, s.spacing, packed(s.centres)) for s in sheets)
     task = meshed, cutting, rows, _spacing(model, sheets)
     _check_demands(task, model, settings, chosen)
@@ -83,7 +84,7 @@ def correct(
     faces = _outcomes(forecasts, chosen, analytic, kinds)
     return Correction(
         name=name or Path(shape.name).stem,
-        box=(vector(low, 3), vector(high, 3)),
+        marks=marks,
         face_count=len(roles),
         setup=settings,
         cutter=cutter,
@@ -98,6 +99,21 @@ def correct(
         _design=design,
         _forecasts=forecasts,
     )
+
+
+def _check_previous(
+    earlier: Record, marks: Sequence[Mark], machine: Machine | None, is_measured: bool
+) -> None:
+    if len(marks) != len(earlier.marks) or not np.allclose(earlier.marks, marks, 0.005, 0.1):
+        raise InputError(f"the previous correction is of {earlier.name}, not of this design")
+    same_model = not machine or (
+        earlier.machine and machine_id(earlier.machine) == machine_id(machine)
+    )
+    if earlier.sheets and not same_model and not is_measured:
+        raise InputError(
+            "the previous correction was measured, and may hold errors that this machine model "
+            "would add again: give results of a part cut from it, or start from the design"
+        )
 
 
 def _chosen_faces(

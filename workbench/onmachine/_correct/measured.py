@@ -6,6 +6,7 @@ predicted afresh each time.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from .. import _core
 from .._columns import LENGTHS, read_table
 from .._errors import InputError
 from .._files import read_text
+from .._machine.model import Machine, machine_id
 from .._results import Results, StoredResults, parse_stored
 from .._settings import CorrectSettings
 from .._types import Array, PathLike, Progress, packed
@@ -71,23 +73,29 @@ def _located(part: "_core.Part", measured: _Measured) -> Array:
 
 
 def _uncorrected_by_machine(
-    cutting: "_core.Cutting", previous: Record | None, located: Array
+    machine: Machine, cutting: "_core.Cutting", previous: Record | None, located: Array
 ) -> Array:
-    """The machine's error that the solid which was cut left in."""
-    errors = _core.cut_errors(cutting, packed(located))
-    if previous and previous.machine:
-        earlier = cutting_for(previous.machine, previous.setup, previous.cutter)
-        corrected = np.isin(located[:, 6], [face.face for face in previous.faces if face.corrected])
-        errors -= corrected * _core.cut_errors(earlier, packed(located))
-    return errors
+    """The machine's error that the solid which was cut left in.
+
+    That solid was cut in the place, and under the compensation, that it was made for.
+    """
+    if not (previous and previous.machine):
+        return _core.cut_errors(cutting, packed(located))
+    as_it_was = replace(machine, compensation=previous.machine.compensation)
+    real, believed = (
+        _core.cut_errors(cutting_for(model, previous.setup, previous.cutter), packed(located))
+        for model in (as_it_was, previous.machine)
+    )
+    corrected = np.isin(located[:, 6], [face.face for face in previous.faces if face.corrected])
+    return np.asarray(real - corrected * believed)
 
 
-def _check_fit_to_combine(measured: _Measured, machine_errors: Array) -> None:
+def _check_fit_to_combine(measured: _Measured, machine: Machine, machine_errors: Array) -> None:
     results = measured.results
-    if results and results.machine is None:
+    if results and results.machine_id != machine_id(machine):
         raise InputError(
-            f"{measured.source} still holds the machine's errors as the probe saw them, which "
-            "would count twice: evaluate its log again with the machine"
+            f"{measured.source} was not evaluated with this model of {machine.name}, so some of "
+            "its errors would count twice: evaluate the log again with it"
         )
     if results and results.alignment.method != "none" and np.abs(machine_errors).max() > 1e-4:
         raise InputError(
@@ -99,6 +107,7 @@ def _check_fit_to_combine(measured: _Measured, machine_errors: Array) -> None:
 def new_sheets(
     part: "_core.Part",
     results: Sequence[Results | PathLike],
+    machine: Machine | None,
     cutting: "_core.Cutting",
     previous: Record | None,
     settings: CorrectSettings,
@@ -108,9 +117,10 @@ def new_sheets(
     rows = []
     for measured in map(_read, results):
         located = _located(part, measured)
-        machine_errors = _uncorrected_by_machine(cutting, previous, located)
-        if cutting[1] is not None:
-            _check_fit_to_combine(measured, machine_errors)
+        machine_errors = np.zeros(len(located))
+        if machine:
+            machine_errors = _uncorrected_by_machine(machine, cutting, previous, located)
+            _check_fit_to_combine(measured, machine, machine_errors)
         rows.append(np.column_stack([located, measured.deviations - machine_errors]))
     every = np.vstack(rows)
     groups = _core.smooth_groups(part)[every[:, 6].astype(int) - 1]

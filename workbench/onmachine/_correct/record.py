@@ -15,10 +15,12 @@ from .._machine.model import Machine
 from .._plans import number_ranges
 from .._records import from_json, plain, to_json
 from .._settings import Setup
-from .._types import Array, PathLike, Vector
+from .._types import Array, PathLike
 
 _FORMAT, _VERSION = "OnMachine correction", 1
 
+# What tells one design from another: a feature's centroid, and the root of its area.
+Mark = tuple[float, float, float, float]
 Centre = tuple[float, float, float, float, float, float, float]
 
 
@@ -48,7 +50,7 @@ class FaceOutcome:
 @dataclass(frozen=True)
 class Record:
     name: str
-    box: tuple[Vector, Vector]
+    marks: tuple[Mark, ...]
     face_count: int
     setup: Setup
     cutter: str

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from .._files import write_files
+from .._files import read_text, write_files
 from .._nc.writer import number
 from .._settings import MM_PER_UNIT
 from .._types import Array, PathLike
@@ -197,7 +197,7 @@ def compensate(
         )
     files[Path(folder, "settings.txt")] = "\n".join([*lines, ""])
     if record:
-        files[Path(machine)] = with_compensation(Path(machine), added)
+        files[Path(machine)] = with_compensation(Path(machine), read_text(machine), added)
     write_files(files)
     ending = (
         f"Recorded in {machine}: load the tables before you cut or probe again."

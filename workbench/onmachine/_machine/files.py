@@ -14,7 +14,7 @@ from .._errors import InputError
 from .._files import read_text, write_files
 from .._records import build, parse_toml
 from .._settings import Place
-from .._types import PathLike
+from .._types import PathLike, vector
 from .curves import AXES, Curve, check_size, first_out_of_order, is_turn, make_curve, mean_curve
 from .laser import Line, errors_from, is_straightness, without_slope
 from .model import Machine
@@ -109,6 +109,11 @@ def _pooled_runs(file: _File, chain: str, folder: Path) -> list[tuple[_RunEntry,
         _check_axis(entry.error[2], chain, f"run[{number}]")
         if (entry.at is None) != (entry.optic is None):
             raise InputError(f"run[{number}] needs `at` and `optic` together")
+        if entry.at is not None:
+            at = vector(
+                v * (axis != entry.error[2]) for axis, v in zip("XYZ", entry.at, strict=True)
+            )
+            entry = replace(entry, at=at)
         runs = read_runs(read_text(folder / entry.file), entry.file, entry.error)
         key = replace(entry, file=""), runs.targets.tobytes()
         if key in pools:
@@ -168,7 +173,7 @@ def _machine(file: _File, path: Path) -> Machine:
         statistics=tuple(figures),
         notes=tuple(notes),
     )
-    if not machine.travel and not machine.squareness:
+    if not (machine.travel or machine.squareness or machine.compensation):
         raise InputError("it gives no error: add [squareness], [axes] or a [[run]]")
     return machine
 
@@ -196,9 +201,22 @@ def _with_entry(text: str, table: str, entry: Mapping[str, Any]) -> str:
     return "\n".join([text.rstrip("\n"), "", f"[[{table}]]", *keys, ""])
 
 
-def add_run(path: Path, runs: Path, entry: Mapping[str, Any], compensated: bool | None) -> Machine:
-    """Adds to the file, which keeps its comments, or makes it. Nothing is written on an error."""
-    text = read_text(path) if path.exists() else 'version = 1\nchain = "XYZ"'
+def text_to_extend(path: Path, chain: str | None) -> str:
+    """The file's, or that of a new one."""
+    if not path.exists():
+        if chain is None:
+            raise InputError(f"{path} is new: give its --chain, the axes from workpiece to tool")
+        return f'version = 1\nchain = "{_chain(chain)}"'
+    text = read_text(path)
+    if chain and _chain(chain) != _parse(text, path)[1].chain:
+        raise InputError(f"{path} has another chain than {chain}")
+    return text
+
+
+def add_run(
+    path: Path, text: str, runs: Path, entry: Mapping[str, Any], compensated: bool | None
+) -> Machine:
+    """Adds to the file's text, which keeps its comments. Nothing is written on an error."""
     axes = [c.axis for c in build(_File, parse_toml(text, str(path))).compensation]
     error = entry["error"].upper()
     numbers = [number for number, axis in enumerate(axes, 1) if error == f"E{axis}{axis}"]
@@ -215,9 +233,8 @@ def add_run(path: Path, runs: Path, entry: Mapping[str, Any], compensated: bool 
     return machine
 
 
-def with_compensation(path: Path, curves: Mapping[str, Curve]) -> str:
+def with_compensation(path: Path, text: str, curves: Mapping[str, Curve]) -> str:
     """The file's text, with these tables, by their sources, as what the control now has."""
-    text = read_text(path)
     for source, curve in curves.items():
         values = {key: getattr(curve, key) for key in ("position", "up", "down")}
         text = _with_entry(text, "compensation", {"axis": curve.axis, "source": source, **values})

@@ -62,6 +62,7 @@ def read_siemens(text: str, source: str, axis: str, name: str, backlash: float) 
 
 def record(
     machine: Path,
+    machine_text: str,
     table: Path,
     axis: str,
     kind: int | None,
@@ -75,5 +76,5 @@ def record(
         curve = read_siemens(text, str(table), axis, name or f"{axis}1", backlash)
     else:
         curve = read_linuxcnc(text, str(table), axis, kind, units)
-    write_files({machine: with_compensation(machine, {table.name: curve})})
+    write_files({machine: with_compensation(machine, machine_text, {table.name: curve})})
     return curve

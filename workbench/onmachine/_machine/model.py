@@ -1,5 +1,6 @@
 """A machine's errors, and what they do to a point of the tool."""
 
+import hashlib
 import itertools
 import math
 from dataclasses import dataclass
@@ -102,6 +103,12 @@ class Machine:
         path = Path(folder, "machine.html")
         write_files({path: report_html(self)})
         return path
+
+
+def machine_id(machine: Machine) -> str:
+    """Of the bare machine's errors: new compensation does not change it."""
+    errors = machine.chain, machine.errors, machine.squareness, machine.pivots
+    return hashlib.sha256(repr(errors).encode()).hexdigest()[:12]
 
 
 def machine_to_json(machine: Machine) -> str:

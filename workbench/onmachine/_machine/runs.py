@@ -18,8 +18,8 @@ from .curves import (
 )
 from .tables import error_column, ordered_positions
 
-_UP = re.compile(r"(\+1?|1$|up|forward|fwd|pos)")
-_DOWN = re.compile(r"(-1?|down|reverse|rev|back|neg)")
+_UP = re.compile(r"\+1?|1|up|forwards?|fwd|pos|positive")
+_DOWN = re.compile(r"-1?|down|reverse|rev|back(wards?)?|neg|negative")
 
 # Whether it goes up, and its errors by target.
 _Pass = tuple[bool, dict[float, float]]
@@ -62,9 +62,9 @@ def _by_columns(table: Table, name: str) -> list[_Pass]:
     passes = []
     for column in (column for column in table.names if column != "position"):
         words = re.split(r"[ _\d]+", column)
-        goes_down = any(map(_DOWN.match, words)) or column.endswith("-")
+        goes_down = any(map(_DOWN.fullmatch, words)) or column.endswith("-")
         if not (
-            goes_down or column.endswith("+") or any(map(_UP.match, words))
+            goes_down or column.endswith("+") or any(map(_UP.fullmatch, words))
         ) and not re.fullmatch(rf"(error|deviation|run|{name.lower()})[ _]?\d*", column):
             raise InputError(f"{table.source}: column {column} must be named up, down or error")
         errors = error_column(table, column, name)
@@ -82,9 +82,9 @@ def _by_rows(table: Table, name: str) -> list[_Pass]:
     labels = table.texts("run") if "run" in table.names else [""] * len(errors)
     groups: dict[tuple[bool, str], list[list[int]]] = {}
     for row, way in enumerate(table.texts("direction")):
-        if not (_UP.match(way) or _DOWN.match(way)):
+        if not (_UP.fullmatch(way) or _DOWN.fullmatch(way)):
             raise table.error(row, f"the direction must be + or -, not {way!r:.20}")
-        group = groups.setdefault((bool(_UP.match(way)), labels[row]), [[]])
+        group = groups.setdefault((bool(_UP.fullmatch(way)), labels[row]), [[]])
         if not labels[row] and len(group[-1]) > 1 and positions[row] == positions[group[-1][0]]:
             group.append([])
         group[-1].append(row)
