@@ -149,5 +149,7 @@ bool om_try_moving(om_context *context, const om_job *job, int face, bool *fits)
     if (feature->face_count > 1 && feature->face_count <= MOST_PARTNERS &&
         !try_with(context, job, face, feature->faces, feature->face_count, fits))
         return false;
-    return *fits || try_with(context, job, face, &face, 1, fits);
+    /* Halves of a cone that moved apart would not be read back from STEP. */
+    bool may_part = feature->face_count == 1 || feature->surface.kind != OM_CONE;
+    return *fits || !may_part || try_with(context, job, face, &face, 1, fits);
 }
