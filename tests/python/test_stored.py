@@ -51,15 +51,12 @@ def test_a_stored_machine_and_correction_carry_on():
     """X is 100 µm/m too long, and Z is compensated. The correction is from the stored results."""
     machine = onmachine.load_machine(FIRST / "mill.toml")
     assert machine.error([-200, 0, -100], 0, 1) == pytest.approx([-0.02, 0, 0])
-    setup = {"machine": {"work_origin": [-300, -200, -400], "tool_length": 100}}
-    again = onmachine.correct(
-        bored(20), machine, setup, cutter="flat:8", previous=FIRST / "cut.json"
-    )
+    again = onmachine.correct(bored(20), cutter="flat:8", previous=FIRST / "cut.json")
     assert_contains(
         json.loads(again.to_json())["sheets"],
         json.loads((FIRST / "cut.json").read_text())["sheets"],
     )
-    assert again.faces[6].before == pytest.approx((0.05 - 0.0276, 0.05 + 0.0276), abs=0.002)
+    assert again.faces[6].before == pytest.approx((0.05, 0.05), abs=5e-4)
 
 
 def test_a_stored_document_keeps_its_machine_and_correction(document):
