@@ -3,7 +3,7 @@
 #include "geom/parallel.h"
 #include "geom/tolerances.h"
 
-enum { BLOCK = 256, MOST_STEPS = 50 };
+enum { BLOCK = 64, MOST_STEPS = 50 };
 
 static const om_vec directions[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
 
@@ -13,8 +13,10 @@ static const om_error_row *row_below(const om_chain_link *link, double position)
 {
     const om_error_row *first = link->rows, *last = first + link->row_count - 2;
     double share = (position - first->position) / (last[1].position - first->position);
-    const om_error_row *row =
-        first + (int)om_clamp(share * (link->row_count - 1), 0, link->row_count - 2);
+    if (!(share > 0 && share < 1))
+        return share > 0 ? last : first;
+    const om_error_row *row = first + (int)(share * (link->row_count - 1));
+    row -= row > last;
     while (row > first && position < row->position)
         row--;
     while (row < last && position >= row[1].position)
@@ -22,9 +24,11 @@ static const om_error_row *row_below(const om_chain_link *link, double position)
     return row;
 }
 
-static inline om_link_error between(om_link_error a, om_link_error b, double share)
+static inline om_vec blend(om_vec a, om_vec b, om_vec c, om_vec d, const double w[4])
 {
-    return (om_link_error){om_lerp(a.shift, b.shift, share), om_lerp(a.turn, b.turn, share)};
+    return (om_vec){w[0] * a.x + w[1] * b.x + w[2] * c.x + w[3] * d.x,
+                    w[0] * a.y + w[1] * b.y + w[2] * c.y + w[3] * d.y,
+                    w[0] * a.z + w[1] * b.z + w[2] * c.z + w[3] * d.z};
 }
 
 static inline om_link_error error_at(const om_chain_link *link, double position, double heading)
@@ -33,8 +37,12 @@ static inline om_link_error error_at(const om_chain_link *link, double position,
         return (om_link_error){{0, 0, 0}, {0, 0, 0}};
     const om_error_row *row = row_below(link, position);
     double share = om_clamp((position - row->position) / (row[1].position - row->position), 0, 1);
-    return between(between(row->down, row[1].down, share), between(row->up, row[1].up, share),
-                   (1 + heading) / 2);
+    double up = (1 + heading) / 2, down = 1 - up;
+    const double weights[4] = {up * (1 - share), up * share, down * (1 - share), down * share};
+    const om_error_row *next = row + 1;
+    return (om_link_error){
+        blend(row->up.shift, next->up.shift, row->down.shift, next->down.shift, weights),
+        blend(row->up.turn, next->up.turn, row->down.turn, next->down.turn, weights)};
 }
 
 /* To the second order, which leaves a nanometre at two milliradians and a metre. */
@@ -59,19 +67,25 @@ static om_vec nominal_place(const om_chain *chain, const om_pose *pose)
     return point;
 }
 
+static inline om_vec moved_actually(const om_chain_link *link, double position, om_link_error error,
+                                    om_vec point)
+{
+    om_vec direction = om_add(directions[link->axis % 3], link->lean), carry = link->pivot;
+    if (link->axis < 3)
+        carry = om_scale(direction, position);
+    else
+        point = om_turn(point, om_scale(om_unit(direction), position));
+    return om_add(om_add(carry, error.shift), turned_slightly(point, error.turn));
+}
+
 static om_vec actual_place(const om_chain *chain, const om_pose *pose)
 {
     om_vec point = pose->tool;
     for (int k = chain->count - 1; k >= 0; k--) {
         const om_chain_link *link = &chain->links[k];
         double position = pose->position[link->axis];
-        om_link_error error = error_at(link, position, pose->heading[link->axis]);
-        om_vec direction = om_add(directions[link->axis % 3], link->lean), carry = link->pivot;
-        if (link->axis < 3)
-            carry = om_scale(direction, position);
-        else
-            point = om_turn(point, om_scale(om_unit(direction), position));
-        point = om_add(om_add(carry, error.shift), turned_slightly(point, error.turn));
+        point = moved_actually(link, position, error_at(link, position, pose->heading[link->axis]),
+                               point);
     }
     return point;
 }
@@ -107,48 +121,80 @@ void om_chain_invert(const om_chain *chain, om_pose *pose)
 typedef struct {
     const om_chain *chain;
     om_poses poses;
-    int axes[OM_AXIS_COUNT]; /* of the columns */
+    int columns[OM_AXIS_COUNT]; /* of each link */
     om_vec *errors;
     double *commands;
 } batch;
 
-static void work_block(void *data, int block)
+static size_t cell(const batch *b, int row, int link)
 {
-    const batch *b = data;
-    int columns = b->chain->count;
-    om_pose pose = {.tool = b->poses.tool};
-    for (size_t i = (size_t)block * BLOCK; i < (size_t)b->poses.count && i / BLOCK == (size_t)block;
-         i++) {
-        for (int k = 0; k < columns; k++) {
-            pose.position[b->axes[k]] = b->poses.positions[i * columns + k];
-            pose.heading[b->axes[k]] = b->poses.headings ? b->poses.headings[i * columns + k] : 0;
-        }
-        if (b->errors) {
-            b->errors[i] = om_chain_error(b->chain, &pose);
-            continue;
-        }
-        om_chain_invert(b->chain, &pose);
-        for (int k = 0; k < columns; k++)
-            b->commands[i * columns + k] = pose.position[b->axes[k]];
-    }
+    return (size_t)row * (size_t)b->chain->count + (size_t)b->columns[link];
 }
 
-static bool work(om_context *context, batch b)
+static double heading_in(const batch *b, size_t place)
 {
-    for (int axis = 0, column = 0; axis < OM_AXIS_COUNT; axis++)
-        for (int k = 0; k < b.chain->count; k++)
-            if (b.chain->links[k].axis == axis)
-                b.axes[column++] = axis;
-    return om_parallel_for(context, "Predicting", (b.poses.count + BLOCK - 1) / BLOCK, work_block,
-                           &b);
+    return b->poses.headings ? b->poses.headings[place] : 0;
+}
+
+/* Link by link, so that the processor can overlap the work on several poses. */
+static void predict_block(void *data, int block)
+{
+    const batch *b = data;
+    int first = block * BLOCK, count = (int)om_min(BLOCK, b->poses.count - first);
+    om_vec actual[BLOCK], nominal[BLOCK];
+    om_link_error errors[BLOCK];
+    for (int i = 0; i < count; i++)
+        actual[i] = nominal[i] = b->poses.tool;
+    for (int k = b->chain->count - 1; k >= 0; k--) {
+        const om_chain_link link = b->chain->links[k];
+        for (int i = 0; i < count; i++) {
+            size_t place = cell(b, first + i, k);
+            errors[i] = error_at(&link, b->poses.positions[place], heading_in(b, place));
+        }
+        for (int i = 0; i < count; i++) {
+            double position = b->poses.positions[cell(b, first + i, k)];
+            actual[i] = moved_actually(&link, position, errors[i], actual[i]);
+            nominal[i] = moved_nominally(&link, position, nominal[i]);
+        }
+    }
+    for (int i = 0; i < count; i++)
+        b->errors[first + i] = om_sub(actual[i], nominal[i]);
+}
+
+static void invert_row(void *data, int row)
+{
+    const batch *b = data;
+    const om_chain_link *links = b->chain->links;
+    om_pose pose = {.tool = b->poses.tool};
+    for (int k = 0; k < b->chain->count; k++) {
+        pose.position[links[k].axis] = b->poses.positions[cell(b, row, k)];
+        pose.heading[links[k].axis] = heading_in(b, cell(b, row, k));
+    }
+    om_chain_invert(b->chain, &pose);
+    for (int k = 0; k < b->chain->count; k++)
+        b->commands[cell(b, row, k)] = pose.position[links[k].axis];
+}
+
+static batch batch_of(const om_chain *chain, om_poses poses)
+{
+    batch b = {.chain = chain, .poses = poses};
+    for (int k = 0; k < chain->count; k++)
+        for (int other = 0; other < chain->count; other++)
+            b.columns[k] += chain->links[other].axis < chain->links[k].axis;
+    return b;
 }
 
 bool om_chain_errors(om_context *context, const om_chain *chain, om_poses poses, om_vec *errors)
 {
-    return work(context, (batch){.chain = chain, .poses = poses, .errors = errors});
+    batch b = batch_of(chain, poses);
+    b.errors = errors;
+    return om_parallel_for(context, "Predicting", (poses.count + BLOCK - 1) / BLOCK, predict_block,
+                           &b);
 }
 
 bool om_chain_commands(om_context *context, const om_chain *chain, om_poses poses, double *commands)
 {
-    return work(context, (batch){.chain = chain, .poses = poses, .commands = commands});
+    batch b = batch_of(chain, poses);
+    b.commands = commands;
+    return om_parallel_for(context, "Predicting", poses.count, invert_row, &b);
 }

@@ -33,11 +33,6 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         path, setup = planted.write(folder), folder / "setup.toml"
-        machine = onmachine.load_machine(path)
-        ours = rate(lambda places: machine.error(places, TOOL), 1_000_000)
-        peer = rate(lambda places: planted.error(places, (0, 0, -TOOL)), 100_000)
-        print(f"\nPrediction: {ours:.1f} million points a second; NumPy's matrices: {peer:.2f}\n")
-
         setup.write_text(f"[machine]\nwork_origin = {ORIGIN.tolist()}\ntool_length = {TOOL}")
         options = [
             "--machine",
@@ -61,6 +56,12 @@ def main():
             commands = [*correct, part], [sys.executable, "-c", PEER, part]
             rounds = [[measure(command) for command in commands] for _ in range(RUNS)]
             print(f"| {part.stem} |", " | ".join(map(cell, zip(*rounds, strict=True))), "|")
+
+        # Last, since a child's peak memory starts at this process's.
+        machine = onmachine.load_machine(path)
+        ours = rate(lambda places: machine.error(places, TOOL), 1_000_000)
+        peer = rate(lambda places: planted.error(places, (0, 0, -TOOL)), 100_000)
+        print(f"\nPrediction: {ours:.1f} million points a second; NumPy's matrices: {peer:.2f}")
 
 
 if __name__ == "__main__":

@@ -23,6 +23,9 @@ _FORMAT, _VERSION = "OnMachine machine", 1
 # A position this near to the measured travel is in it, in mm or degrees.
 _END_ROOM = 1e-3
 
+# So many positions stay in the processor's cache while they are checked, copied and worked on.
+_BATCH = 32768
+
 
 @dataclass(frozen=True, repr=False)
 class Machine:
@@ -161,24 +164,31 @@ def predict(
     invert: bool = False,
 ) -> Array:
     wanted = f"positions must be rows of finite numbers for {', '.join(machine.axes)}"
+    width = len(machine.axes)
     try:
         given = np.asarray(positions, dtype=float)
-        headings = (
-            b""
-            if directions is None
-            else packed(np.broadcast_to(np.nan_to_num(np.sign(directions)), given.shape))
-        )
+        ways = None if directions is None else np.broadcast_to(np.sign(directions), given.shape)
     except (TypeError, ValueError):
         raise InputError(f"{wanted}, and directions like them") from None
-    if given.shape[-1:] != (len(machine.axes),) or not math.isfinite(given.sum() + sum(tool)):
+    if given.shape[-1:] != (width,) or not math.isfinite(sum(tool)):
         raise InputError(wanted)
-    rows = given.reshape(-1, len(machine.axes))
-    for column, axis in enumerate(machine.axes if len(rows) else ""):
-        check_travel(machine, axis, rows[:, column].min(), rows[:, column].max(), "a position")
+    rows, chain = given.reshape(-1, width), core_chain(machine)
+    ways = None if ways is None else np.nan_to_num(ways).reshape(-1, width)
     scale = np.array([math.radians(1) if axis in "ABC" else 1.0 for axis in machine.axes])
-    data = packed(rows if (scale == 1).all() else rows * scale)
-    found = _core.predict(core_chain(machine), data, headings, tool, invert)
-    return found.reshape(given.shape) / scale if invert else found.reshape(*given.shape[:-1], 3)
+    found = np.empty((len(rows), width if invert else 3))
+    for first in range(0, len(rows), _BATCH):
+        batch = slice(first, first + _BATCH)
+        for axis, column in zip(machine.axes, rows[batch].T.copy(), strict=True):
+            low, high = column.min(), column.max()
+            if not math.isfinite(low + high):
+                raise InputError(wanted)
+            check_travel(machine, axis, low, high, "a position")
+        data = packed(rows[batch] if (scale == 1).all() else rows[batch] * scale)
+        headings = b"" if ways is None else packed(ways[batch])
+        found[batch] = _core.predict(chain, data, headings, tool, invert).reshape(
+            -1, found.shape[1]
+        )
+    return (found / scale if invert else found).reshape(*given.shape[:-1], found.shape[1])
 
 
 def volume(machine: Machine, steps: int = 9, tool_length: float = 0.0) -> tuple[Array, Array]:
