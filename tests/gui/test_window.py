@@ -36,7 +36,7 @@ def record(tmp_path_factory):
     environment = {"HOME": str(home), "PATH": os.environ["PATH"], "ONMACHINE_GUI_OUT": str(OUT)}
     assert command("install", env=environment).returncode == 0
     (home / ".config/FreeCAD/user.cfg").write_text(PREFERENCES)
-    freecad = ["freecad", Path(__file__).with_name("session.py")]
+    freecad = ["freecad", Path(__file__).with_name("user.py")]
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x950x24"]
     subprocess.run([*screen, "timeout", "300", *freecad], env=environment, check=True)
     record = json.loads((OUT / "record.json").read_text())
