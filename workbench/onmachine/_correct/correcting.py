@@ -23,7 +23,7 @@ from .._surfaces import KINDS
 from .._types import Array, PathLike, Progress, packed, vector
 from .cutting import cutting_for
 from .measured import new_sheets
-from .record import Correction, FaceOutcome, Mark, Record, Sheet, as_record, worst
+from .record import Correction, FaceOutcome, Mark, Record, Sheet, as_record, by_face, worst
 
 # By om_face_role.
 _OF_PART, _UNMESHED = 0, 3
@@ -147,8 +147,8 @@ def _check_demands(
     task: "_core.Task", machine: Machine | None, setup: Setup, chosen: NDArray[np.bool_]
 ) -> None:
     demands, mounting = _core.demands(task).reshape(-1, 7), task[1][1]
-    for face in np.flatnonzero(chosen & np.isfinite(demands[:, 0])):
-        if machine and mounting:
+    if machine and mounting:
+        for face in np.flatnonzero(chosen & np.isfinite(demands[:, 0])):
             check_reach(machine, mounting, demands[face, :6].reshape(2, 3), f"Face{face + 1}")
     shifts = demands[:, 6] * chosen
     if shifts.max() > setup.correct.limit:
@@ -165,7 +165,7 @@ def _outcomes(
     kinds: Mapping[int, int],
 ) -> tuple[FaceOutcome, ...]:
     faces = []
-    for rows in np.split(forecasts, np.flatnonzero(np.diff(forecasts[:, 3])) + 1):
+    for rows in by_face(forecasts):
         face = int(rows[0, 3])
         low, high = (vector(ends(rows[:, 3:], axis=0), 7) for ends in (np.min, np.max))
         surface = KINDS[kinds[face]] if analytic[face - 1] else "spline"

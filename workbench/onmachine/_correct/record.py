@@ -3,7 +3,7 @@
 import os
 import re
 import tempfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -71,8 +71,8 @@ class Correction(Record):
     """
 
     brep: str
-    _design: bytes = field()
-    _forecasts: Array = field()
+    _design: bytes
+    _forecasts: Array
 
     def __repr__(self) -> str:
         return (
@@ -137,6 +137,11 @@ def as_record(previous: Record | PathLike) -> Record:
         return previous
     path = Path(previous).with_suffix(".json")
     return parse_record(read_text(path), str(path))
+
+
+def by_face(forecasts: Array) -> list[Array]:
+    """Rows as om_forecast, which come face by face."""
+    return list(np.split(forecasts, np.flatnonzero(np.diff(forecasts[:, 3])) + 1))
 
 
 def worst(values: Array) -> float:

@@ -7,7 +7,7 @@ from .._picture import add_panel, add_scale, new_figure, paint, view_of
 from .._results import signed
 from .._scenes import make_part
 from .._shapes import Shape, placement_for
-from .record import Correction
+from .record import Correction, by_face
 
 # More add nothing to a face's colours, and each pixel visits them all.
 _SAMPLES_PER_FACE = 200
@@ -17,8 +17,7 @@ def _maps(correction: Correction) -> str:
     placement = placement_for(correction.setup.part)
     design = Shape(correction.name, correction._design, is_from_kernel=True).placed(placement)
     view = view_of(make_part(design, correction.setup), 30, np.arange(correction.face_count + 1.0))
-    rows = correction._forecasts
-    faces = np.split(rows, np.flatnonzero(np.diff(rows[:, 3])) + 1)
+    faces = by_face(correction._forecasts)
     rows = np.vstack([face[:: 1 + len(face) // _SAMPLES_PER_FACE] for face in faces])
     places = rows[:, :3] @ placement[:3, :3].T + placement[:3, 3]
     figure = new_figure()
